@@ -1,0 +1,1 @@
+"""Deviations, statistics and checks of physical behavior."""

@@ -1,0 +1,1 @@
+"""Tables, plots, the report, result folders and exports."""

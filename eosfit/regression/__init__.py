@@ -1,0 +1,1 @@
+"""Residuals, weighted least squares, term selection, constraints and uncertainty. No files."""

@@ -1,0 +1,10 @@
+"""Where the shipped configs, tables and published equations are, in a wheel and in a checkout."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+_ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
+
+CONFIGS = _ROOT / "configs"
+EXPERIMENTAL_DATA = _ROOT / "experimental_data"
+PUBLISHED = _PACKAGE / "published"
