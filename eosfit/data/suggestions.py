@@ -1,0 +1,42 @@
+"""Small pieces of the messages that tell a user what to mend."""
+
+import difflib
+from collections.abc import Iterable
+
+
+def nearest(word: str, choices: Iterable[str]) -> str:
+    """The choice that ``word`` probably meant, or else all of them.
+
+    >>> nearest("uncertanty", ["file", "uncertainty"])
+    "Did you mean 'uncertainty'?"
+    """
+    choices = list(choices)
+    folded = {choice.casefold(): choice for choice in choices}
+    if close := difflib.get_close_matches(word.casefold()[:100], folded, n=1):
+        return f"Did you mean {folded[close[0]]!r}?"
+    return f"Choose from: {', '.join(choices[:30])}." if choices else ""
+
+
+def quote(text: object) -> str:
+    """A user's text, short enough for a message of one line."""
+    shown = str(text)
+    return repr(shown if len(shown) <= 60 else shown[:57] + "...")
+
+
+def name_rows(rows: Iterable[int]) -> str:
+    """Row numbers as ranges.
+
+    >>> name_rows([7, 1, 2, 3])
+    'rows 1-3, 7'
+    """
+    numbers = sorted({int(row) for row in rows})
+    spans: list[list[int]] = []
+    for number in numbers:
+        if spans and number == spans[-1][1] + 1:
+            spans[-1][1] = number
+        else:
+            spans.append([number, number])
+    text = ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in spans[:12])
+    if len(spans) > 12:
+        text += f", ... ({len(numbers)} in all)"
+    return f"row {text}" if len(numbers) == 1 else f"rows {text}"

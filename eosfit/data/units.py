@@ -1,0 +1,292 @@
+"""Units as papers print them, to mass-based SI.
+
+The vocabulary is closed and is always read for a known quantity. That is what lets ``MPA``, ``J/mol K``,
+``kg_m3`` and ``kgm-3`` each have one meaning, which a general unit library cannot give them. The factors are the
+definitions in NIST Special Publication 811; the tests compare them with Pint's.
+"""
+
+import itertools
+import math
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from eosfit.data.suggestions import nearest, quote
+from eosfit.errors import InputError
+
+GAS_CONSTANT = 8.314462618
+ICE_POINT = 273.15
+
+Dimension = tuple[int, ...]  # powers of kg, m, s, K, mol
+_MASS, _LENGTH, _TIME, _KELVIN, _AMOUNT = (tuple(int(i == j) for j in range(5)) for i in range(5))
+_VOLUME, _FORCE, _PRESSURE = (0, 3, 0, 0, 0), (1, 1, -2, 0, 0), (1, -1, -2, 0, 0)
+_ENERGY, _VISCOSITY, _NONE = (1, 2, -2, 0, 0), (1, -1, -1, 0, 0), (0, 0, 0, 0, 0)
+
+
+class Kind(NamedTuple):
+    """A kind of quantity. Its value in ``molar_unit``, times M ** ``molar_power``, is in ``unit``."""
+
+    title: str
+    dimension: Dimension
+    unit: str
+    examples: tuple[str, ...]
+    molar_unit: str = ""
+    molar_power: int = 0
+
+
+_KINDS = {
+    "T": Kind("temperature", _KELVIN, "K", ("K", "°C", "°F", "°R")),
+    "p ps p_bubble": Kind("pressure", _PRESSURE, "Pa", ("MPa", "kPa", "Pa", "bar", "atm", "psia", "mmHg", "kgf/cm2")),
+    "rho rho_liq rho_vap": Kind(
+        "density", (1, -3, 0, 0, 0), "kg/m3", ("kg/m3", "g/cm3", "mol/dm3", "mol/L", "lb/ft3"), "mol/m3", 1
+    ),
+    "v B": Kind("specific volume", (-1, 3, 0, 0, 0), "m3/kg", ("cm3/mol", "L/mol", "m3/kg", "ft3/lb"), "m3/mol", -1),
+    "C": Kind("third virial coefficient", (-2, 6, 0, 0, 0), "m6/kg2", ("cm6/mol2", "m6/kg2"), "m6/mol2", -2),
+    "hvap": Kind("specific energy", (0, 2, -2, 0, 0), "J/kg", ("kJ/kg", "kJ/mol", "cal/g", "Btu/lb"), "J/mol", -1),
+    "cv cp cs cp0": Kind(
+        "heat capacity",
+        (0, 2, -2, -1, 0),
+        "J/(kg K)",
+        ("J/(mol K)", "kJ/(kg K)", "cal/(mol K)", "Btu/(lb °F)"),
+        "J/(mol K)",
+        -1,
+    ),
+    "w": Kind("speed", (0, 1, -1, 0, 0), "m/s", ("m/s", "ft/s")),
+    "eta": Kind("viscosity", _VISCOSITY, "Pa s", ("µPa s", "mPa s", "Pa s", "cP", "µP")),
+    "Z x1": Kind("pure number", _NONE, "1", ("1",)),
+    "molar_mass": Kind("molar mass", (1, 0, 0, 0, -1), "kg/mol", ("g/mol", "kg/mol", "kg/kmol")),
+    "gas_constant": Kind("gas constant", (1, 2, -2, -1, -1), "J/(mol K)", ("J/(mol K)",)),
+}
+KINDS = {quantity: kind for quantities, kind in _KINDS.items() for quantity in quantities.split()}
+
+_POUND, _INCH, _GRAVITY, _MM_HG, _CALORIE, _CALORIE_IT = 0.45359237, 0.0254, 9.80665, 133.322387415, 4.184, 4.1868
+_PSI = _POUND * _GRAVITY / _INCH**2
+_DEFINITIONS: dict[Dimension, dict[str, float]] = {
+    _MASS: {"kg": 1, "g gm gram grams": 1e-3, "mg": 1e-6, "Mg": 1e3, "lb lbm lbs": _POUND},
+    _LENGTH: {"m": 1, "km": 1e3, "dm": 0.1, "cm": 0.01, "mm": 1e-3, "in inch": _INCH, "ft": 12 * _INCH},
+    _VOLUME: {"L liter litre liters litres": 1e-3, "mL cc": 1e-6},
+    _TIME: {"s sec": 1},
+    _KELVIN: {"K kelvin C celsius deg": 1, "mK": 1e-3, "F fahrenheit R rankine": 5 / 9},
+    _AMOUNT: {"mol mole moles gmol gmole": 1, "kmol kmole kgmol": 1e3, "mmol": 1e-3, "lbmol lbmole": 1e3 * _POUND},
+    _FORCE: {"N": 1, "kN": 1e3, "MN": 1e6, "dyn dyne": 1e-5, "kgf kp": _GRAVITY, "lbf": _POUND * _GRAVITY},
+    _PRESSURE: {
+        **{"Pa pascal": 1, "μPa uPa microPa": 1e-6, "mPa": 1e-3, "hPa mbar": 100, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9},
+        **{"bar bars bara": 1e5, "kbar": 1e8, "atm": 101325, "at ata": 1e4 * _GRAVITY, "psi psia": _PSI},
+        **{"Torr": 101325 / 760, "mmHg": _MM_HG, "cmHg": 10 * _MM_HG, "mHg": 1e3 * _MM_HG, "inHg": 25.4 * _MM_HG},
+    },
+    _ENERGY: {
+        **{"J joule joules": 1, "mJ": 1e-3, "kJ": 1e3, "MJ": 1e6, "Btu BtuIT": _CALORIE_IT * 1e3 * _POUND * 5 / 9},
+        **{"cal calth": _CALORIE, "kcal kcalth": 1e3 * _CALORIE, "calIT": _CALORIE_IT, "kcalIT": 1e3 * _CALORIE_IT},
+    },
+    _VISCOSITY: {"P poise": 0.1, "cP centipoise": 1e-3, "mP millipoise": 1e-4, "μP uP micropoise": 1e-7},
+}
+_ATOMS = {
+    name: (factor, dimension)
+    for dimension, group in _DEFINITIONS.items()
+    for names, factor in group.items()
+    for name in names.split()
+}
+# Where the letter case is lost, these stand for their twins too: nobody tabulates in mPa and forgets the case.
+_ANY_CASE = {name.casefold(): name for name in _ATOMS if name not in ("mPa", "mJ", "mg", "Mg")}
+_ZERO_OF_SCALE = {"C": ICE_POINT, "celsius": ICE_POINT, "F": 459.67 * 5 / 9, "fahrenheit": 459.67 * 5 / 9}
+
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒", "-") | dict.fromkeys("⁄∕", "/") | dict.fromkeys("\u200b\ufeff\u00ad"))
+_SPELLINGS = [
+    (re.compile(pattern, re.IGNORECASE), replacement)
+    for pattern, replacement in (
+        (r"(?:°|\bdeg(?:rees?)?\.?|(?<=_)deg|\bo)[ _]?(?=(?:[CFRK]|celsius|fahrenheit|kelvin|rankine)(?![a-z]))", " "),
+        (r"\b(mm|cm|m|in)\.?[ _](?:of )?Hg", r"\1Hg"),
+        (r"(cal|Btu)[ _]?(?:\((IT|th)\)|(IT|th)(?![a-z]))", r"\1\2\3"),
+        (r"\b(g|lb)[-. ]mole?\b(?![ ^]*\(?-)", r"\1mol"),
+        (r"\bcu\.? ?(ft|in|cm)\b\.?", r"\g<1>3"),
+        (r"\bsq\.? ?(ft|in|cm)\b\.?", r"\g<1>2"),
+        (r"[ _]per[ _]", "/"),
+        (r"[ ,_]*\(?(?:abs\.?|absolute)\)?$|\(a\)$", ""),
+        (r"\^ ?[({]([-+]?\d+)[)}]", r"^\1"),
+    )
+]
+_GAUGE = re.compile(r"(?:(?<=psi)|(?<=bar)|(?<=pa)|(?<=cm2))[ _]?g$|[ ,_]*\((?:g|gauge|gage)\)$|[ ,_]+gau?ge$", re.I)
+_POWER_OF_TEN = re.compile(r"(?:10\^([-+]?\d\d?)|10(-\d\d?)|1e([-+]?\d\d?))(?!\d)[ *·×]*", re.IGNORECASE)
+_TOKEN = re.compile(r"([^\W\d_]+)(?:\^?([-+]?\d)(?!\d))?|(\))(?:\^?([-+]?\d))?|([(/])|[ *·⋅∙•×._-]")
+
+
+class Unit(NamedTuple):
+    """SI = number * ``factor`` + ``offset``; that is molar SI if ``molar``, and above ambient if ``gauge``."""
+
+    factor: float
+    offset: float = 0.0
+    molar: bool = False
+    gauge: bool = False
+    remark: str = ""
+
+
+def plain_text(text: str) -> str:
+    """Typography reduced to what a keyboard gives.
+
+    >>> plain_text("10³ ρ / kg·m⁻³")
+    '10^3 ρ / kg·m^-3'
+    """
+    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda match: "^" + match[0].translate(_SUPERSCRIPTS), text)
+    text = unicodedata.normalize("NFKC", re.sub("[º˚◦∘]", "°", text))
+    return " ".join(text.translate(_DASHES).replace("**", "^").split())
+
+
+def unbracketed(text: str) -> str:
+    """``text`` without the brackets that enclose all of it."""
+    text = text.strip().translate(str.maketrans("[]{}", "()()"))
+    while text.startswith("(") and text.endswith(")"):
+        depths = itertools.accumulate((letter == "(") - (letter == ")") for letter in text[:-1])
+        if min(depths) < 1:
+            break
+        text = text[1:-1].strip()
+    return text
+
+
+def split_power_of_ten(text: str) -> tuple[float, str]:
+    """The power of ten that ``text`` starts with, or 1, and the rest."""
+    match = _POWER_OF_TEN.match(text)
+    return (float(f"1e{match[1] or match[2] or match[3]}"), text[match.end() :]) if match else (1.0, text)
+
+
+def _atom(word: str, quantity: str) -> str | None:
+    if quantity == "eta" and word.casefold() == "mpa":
+        return "mPa" if word[0] == "m" else None
+    return word if word in _ATOMS else _ANY_CASE.get(word.casefold())
+
+
+def _readings(word: str, quantity: str) -> list[tuple[str, ...]]:
+    """A run of letters as one symbol, or else as two set close, as in ``kgm-3`` and ``mPas``."""
+    if whole := _atom(word, quantity):
+        return [(whole,)]
+    pairs = ((_atom(word[:cut], quantity), _atom(word[cut:], quantity)) for cut in range(1, len(word)))
+    return [(first, second) for first, second in pairs if first and second]
+
+
+def _words(text: str) -> list[tuple[str, int, int]] | None:
+    """Each run of letters, with its own exponent and that of its place. All that follows a slash divides."""
+    words: list[tuple[str, int, int]] = []
+    groups: list[tuple[int, int, int]] = []
+    outer = sign = 1
+    position = 0
+    while position < len(text):
+        if not (token := _TOKEN.match(text, position)):
+            return None
+        position = token.end()
+        if token[1]:
+            words.append((token[1], int(token[2] or 1), sign))
+        elif token[5] == "/":
+            sign = -outer
+        elif token[5] == "(":
+            groups.append((len(words), outer, sign))
+            outer = sign
+        elif token[3]:
+            if not groups:
+                return None
+            start, outer, sign = groups.pop()
+            words[start:] = [(word, own, place * int(token[4] or 1)) for word, own, place in words[start:]]
+    return None if groups or len(words) > 6 else words
+
+
+def _products(text: str, quantity: str) -> Iterator[list[tuple[str, int]]]:
+    """Every way to read ``text`` as a product of powers of symbols."""
+    words = _words(text) or []
+    # In kg_m3 and J_mol_K one of the underscores stands for the slash.
+    slashes = range(1, len(words) + 1) if "_" in text and "/" not in text else [len(words)]
+    for slash, choice in itertools.product(slashes, itertools.product(*(_readings(w[0], quantity) for w in words))):
+        yield [
+            (atom, (own if k == len(atoms) - 1 else 1) * place * (1 if i < slash else -1))
+            for i, (atoms, (_, own, place)) in enumerate(zip(choice, words, strict=True))
+            for k, atom in enumerate(atoms)
+        ]
+
+
+def _as_unit(product: list[tuple[str, int]], kind: Kind) -> Unit | None:
+    dimension = tuple(sum(_ATOMS[atom][1][axis] * power for atom, power in product) for axis in range(5))
+    factor = math.prod(float(_ATOMS[atom][0]) ** power for atom, power in product)
+    atoms = [atom for atom, _ in product]
+    remark = ""
+    if "cal" in atoms or "kcal" in atoms:
+        remark = "cal is taken as the thermochemical calorie, 4.184 J; write cal_IT for 4.1868 J"
+    if kind.dimension == _KELVIN:
+        if len(product) != 1 or dimension != _KELVIN or atoms == ["deg"]:
+            return None
+        return Unit(factor, _ZERO_OF_SCALE.get(atoms[0], 0.0))
+    if "deg" in atoms and any(atom.startswith("Btu") for atom in atoms):
+        return None
+    if dimension == kind.dimension:
+        return Unit(factor, remark=remark)
+    if kind.dimension == _PRESSURE and atoms in (["kg", "cm"], ["lb", "in"]) and dimension == (1, -2, 0, 0, 0):
+        return Unit(factor * _GRAVITY)  # old papers write the mass for its weight
+    if kind.molar_power and dimension == (kind.dimension[0] - kind.molar_power, *kind.dimension[1:4], kind.molar_power):
+        return Unit(factor, molar=True, remark=remark)
+    return None
+
+
+@lru_cache(maxsize=1024)
+def parse_unit(text: str, quantity: str) -> Unit:
+    """The unit ``text`` of a quantity named in `KINDS`.
+
+    >>> parse_unit("MPA", "p").factor, parse_unit("mol·dm⁻³", "rho").molar
+    (1000000.0, True)
+    """
+    kind = KINDS[quantity]
+    multiple, symbols = split_power_of_ten(unbracketed(plain_text(text[:200])))
+    if kind.dimension == _NONE and symbols.casefold() in ("", "1", "-", "mol/mol", "dimensionless"):
+        return Unit(multiple)
+    if quantity == "x1" and symbols.replace(" ", "").casefold() in ("%", "mol%"):
+        return Unit(multiple / 100)
+    if not symbols:
+        raise InputError("no unit", mend=f"Give one, such as {kind.examples[0]}.")
+    if kind.title == "heat capacity" and symbols in ("R", "r"):
+        return Unit(multiple * GAS_CONSTANT, molar=True)
+    for pattern, replacement in _SPELLINGS:
+        symbols = pattern.sub(replacement, symbols)
+    gauge = 0
+    if kind.dimension == _PRESSURE:
+        symbols, gauge = _GAUGE.subn("", symbols)
+    units = {unit for product in _products(symbols, quantity) if product and (unit := _as_unit(product, kind))}
+    if len(units) != 1 or kind.dimension == _NONE:
+        raise InputError(f"unknown unit {quote(text)} for a {kind.title}", mend=nearest(text, kind.examples))
+    unit = units.pop()
+    if kind.dimension == _PRESSURE and symbols == "mpa":
+        unit = unit._replace(remark="mpa is taken as MPa; write mPa for millipascal")
+    return unit._replace(factor=unit.factor * multiple, gauge=bool(gauge))
+
+
+def mass_basis(quantity: str, molar_mass: float | None) -> float:
+    """The factor from molar SI to mass-based SI."""
+    if molar_mass is None:
+        raise InputError("a molar unit needs the molar mass", mend="Give it, as in 'molar_mass: 58.12 g/mol'.")
+    return float(molar_mass ** KINDS[quantity].molar_power)
+
+
+def split_quantity(text: str) -> tuple[float, str]:
+    """The number and the unit of ``"1.5 MPa"``."""
+    plain = re.sub(r" ?[×x·*] ?10\^([-+]?\d+)", r"e\1", plain_text(text), count=1)
+    match = re.fullmatch(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?) ?(?![\d.,])(.*)", plain)
+    if not match or not math.isfinite(number := float(match[1].lower().replace("d", "e"))):
+        mend = "Write a decimal point and no commas." if "," in plain else "Write it as in '300 K' or '0.1 %'."
+        raise InputError(f"{quote(text)} is not a number with a unit", mend=mend)
+    return number, match[2]
+
+
+def parse_quantity(text: str, quantity: str, molar_mass: float | None = None, *, difference: bool = False) -> float:
+    """A number with its unit, in mass-based SI. A ``difference`` of 1 °C is 1 K.
+
+    >>> parse_quantity("25 °C", "T"), parse_quantity("2 mol/m3", "rho", molar_mass=0.058)
+    (298.15, 0.116)
+    """
+    quantity = "T" if quantity == "t" else quantity
+    number, symbols = split_quantity(str(text))
+    if not symbols and KINDS[quantity].dimension != _NONE:
+        raise InputError(f"{quote(text)} has no unit", mend=f"Write it as in '{text} {KINDS[quantity].examples[0]}'.")
+    unit = parse_unit(symbols, quantity)
+    if unit.gauge and not difference:
+        raise InputError(f"{quote(text)} is a gauge pressure", mend="Give the absolute pressure.")
+    value = number * unit.factor + (0.0 if difference else unit.offset)
+    if not math.isfinite(value):
+        raise InputError(f"{quote(text)} is too large")
+    return value * mass_basis(quantity, molar_mass) if unit.molar else value
