@@ -1,1 +1,1 @@
-"""Equations and their properties. No fitting, and no files except in `storage`."""
+"""Equations and their properties. No files, no fitting."""

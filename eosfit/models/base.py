@@ -1,0 +1,220 @@
+"""What every equation offers, whatever its form. All numbers are mass-based SI on ITS-90."""
+
+import math
+import warnings
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from eosfit.errors import InputError, RangeWarning
+
+Array = NDArray[Any]
+MOLAR_GAS_CONSTANT = 8.314462618  # J/(mol K), CODATA 2018
+
+
+@dataclass(frozen=True)
+class Fluid:
+    """The constants of a substance as its user or its paper states them; NaN where unknown."""
+
+    name: str
+    molar_mass: float = math.nan
+    gas_constant: float = MOLAR_GAS_CONSTANT
+    Tc: float = math.nan
+    pc: float = math.nan
+    rho_c: float = math.nan
+    T_triple: float = math.nan
+    cas: str = ""
+
+    @property
+    def R(self) -> float:
+        """The specific gas constant in J/(kg K)."""
+        return self.gas_constant / self.molar_mass
+
+
+@dataclass(frozen=True)
+class Range:
+    """Where an equation claims to hold."""
+
+    T_min: float = 0.0
+    T_max: float = math.inf
+    p_max: float = math.inf
+
+    def excludes(self, T: Array, p: Array | float = 0.0) -> Array:
+        """Which states lie outside, beyond rounding; a NaN pressure does not count."""
+        slack = 1 + 1e-9
+        return np.asarray((T * slack < self.T_min) | (self.T_max * slack < T) | (p > self.p_max * slack))
+
+    def __str__(self) -> str:
+        pressure = f", up to {self.p_max / 1e6:g} MPa" if math.isfinite(self.p_max) else ""
+        return f"{self.T_min:g} to {self.T_max:g} K{pressure}"
+
+
+class States(NamedTuple):
+    """Where a property is wanted: arrays of one length, NaN (or an empty phase) where not given."""
+
+    T: Array
+    p: Array
+    rho: Array
+    x1: Array
+    phase: Array
+
+    @classmethod
+    def at(cls, T: ArrayLike, p: Any = None, rho: Any = None, x1: Any = None, phase: Any = "") -> Self:
+        """States from scalars or arrays that broadcast together."""
+        numbers = (np.asarray(np.nan if given is None else given, dtype=float) for given in (T, p, rho, x1))
+        try:
+            return cls(*(np.ravel(each) for each in np.broadcast_arrays(*numbers, np.asarray(phase, dtype=object))))
+        except ValueError:
+            raise InputError(
+                "the state variables differ in length", mend="Give one value, or one for each T."
+            ) from None
+
+    @classmethod
+    def of(cls, points: pd.DataFrame) -> Self:
+        """The states of a table of points."""
+        return cls.at(*(points[name].to_numpy() for name in cls._fields))
+
+    def take(self, which: Array) -> Self:
+        """A selection, by mask or by index."""
+        return type(self)(*(column[which] for column in self))
+
+
+class Prediction(NamedTuple):
+    """Values, and for each NaN among them the reason; the reason of a good value is empty."""
+
+    values: Array
+    reasons: Array
+
+    @classmethod
+    def of(cls, values: Array, reason: str | Array) -> Self:
+        """Give every value that is not finite its reason."""
+        failed = ~np.isfinite(values)
+        reasons = np.full(len(values), "", dtype=object)
+        reasons[failed] = reason if isinstance(reason, str) else reason[failed]
+        return cls(np.where(failed, np.nan, values), reasons)
+
+    @classmethod
+    def refusal(cls, size: int, reason: str) -> Self:
+        """No value at all."""
+        return cls.of(np.full(size, np.nan), reason)
+
+
+class Coefficient(NamedTuple):
+    """One number of an equation, in SI."""
+
+    name: str
+    value: float
+    unit: str = "1"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table as a paper prints it. Empty cells are NaN; ``formula`` is plain text and ``latex`` its math-mode twin."""
+
+    title: str
+    frame: pd.DataFrame
+    formula: str = ""
+    latex: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Model(ABC):
+    """An equation with its fluid, range and origin.
+
+    A new form is a frozen dataclass that derives from this one, and one line in `eosfit.storage.FORMS`.
+    """
+
+    form: ClassVar[str]
+
+    name: str
+    fluid: Fluid
+    range: Range = field(default_factory=Range)
+    citation: str = ""
+    std_errors: dict[str, float] = field(default_factory=dict, repr=False)
+    provenance: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    @abstractmethod
+    def properties(self) -> tuple[str, ...]:
+        """The properties that `predict` can give."""
+
+    @abstractmethod
+    def _predict(self, property: str, states: States) -> Prediction:
+        """One of `properties`, at the given states."""
+
+    @abstractmethod
+    def coefficients(self) -> list[Coefficient]:
+        """The rows of ``coefficients.csv``; `std_errors` holds their errors under the same names."""
+
+    @abstractmethod
+    def parameters(self) -> dict[str, Any]:
+        """The equation as JSON data, at full precision."""
+
+    @classmethod
+    @abstractmethod
+    def from_parameters(cls, parameters: dict[str, Any], **common: Any) -> Self:
+        """The inverse of `parameters`; ``common`` holds the fields of `Model`."""
+
+    def predict(self, property: str, states: States) -> Prediction:
+        """A property as a table of measurements states it. What cannot be given is NaN, with a reason."""
+        if property not in self.properties:
+            return Prediction.refusal(len(states.T), f"{self.name} cannot give {property}")
+        with np.errstate(all="ignore"):
+            return self._predict(property, states)
+
+    def coefficient_table(self) -> pd.DataFrame:
+        """Columns ``name, value, std_error, unit``."""
+        rows = [(name, value, self.std_errors.get(name, np.nan), unit) for name, value, unit in self.coefficients()]
+        return pd.DataFrame(rows, columns=["name", "value", "std_error", "unit"])
+
+    def tables(self) -> list[Table]:
+        """The coefficient tables, as a paper prints them."""
+        return [Table("Coefficients", self.coefficient_table().dropna(axis="columns", how="all"))]
+
+    def state(self, T: ArrayLike, *, p: Any = None, rho: Any = None, branch: str = "stable") -> pd.DataFrame:
+        """Properties at (T, p) or (T, rho), one row a state; ``branch`` is stable, liquid or gas.
+
+        A state that cannot be solved is NaN and has a ``reason``. One outside the range gives a `RangeWarning`.
+        """
+        states = self._checked_states(T, p, rho, branch)
+        wanted = ("p" if p is None else "rho", "Z", "eta", "cp0", "B", "C")
+        given = {"T": states.T, **({"rho": states.rho} if p is None else {"p": states.p})}
+        return self._tabulate(states, given, wanted, "single-phase")
+
+    def saturation(self, T: ArrayLike) -> pd.DataFrame:
+        """``ps, rho_liq, rho_vap, hvap, cs``, as far as the equation gives them, one row a temperature."""
+        states = States.at(T)
+        return self._tabulate(states, {"T": states.T}, ("ps", "rho_liq", "rho_vap", "hvap", "cs"), "saturation")
+
+    def saturated_phases(self, T: ArrayLike) -> pd.DataFrame:
+        """The saturated liquid and vapor, a row each, where the equation knows them; else `saturation`."""
+        return self.saturation(T)
+
+    def _checked_states(self, T: ArrayLike, p: Any, rho: Any, branch: str) -> States:
+        if (p is None) == (rho is None):
+            raise InputError("a state needs T and one of p and rho", mend="Give exactly one of the two.")
+        if branch not in ("stable", "liquid", "gas"):
+            raise InputError(f"unknown branch {branch!r}", mend="Choose stable, liquid or gas.")
+        return States.at(T, p, rho, phase="" if branch == "stable" else branch)
+
+    def _tabulate(self, states: States, given: dict[str, Array], wanted: tuple[str, ...], what: str) -> pd.DataFrame:
+        found = {name: self.predict(name, states) for name in wanted if name in self.properties}
+        if not found:
+            mend = f"It gives {', '.join(self.properties)}."
+            raise InputError(f"this equation has no {what} properties", place=self.name, mend=mend)
+        reasons = np.full(len(states.T), "", dtype=object)
+        for prediction in found.values():
+            reasons = np.where(reasons == "", prediction.reasons, reasons)
+        columns = {**given, **{name: prediction.values for name, prediction in found.items()}}
+        self._warn_outside(states.T, columns.get("p", 0.0))
+        return pd.DataFrame({**columns, "reason": reasons})
+
+    def _warn_outside(self, T: Array, p: Array | float = 0.0) -> None:
+        if count := int(self.range.excludes(T, p).sum()):
+            which = "the state lies" if len(T) == 1 else f"{count} of {len(T)} states lie"
+            warnings.warn(f"{which} outside the range of {self.name} ({self.range})", RangeWarning, stacklevel=3)

@@ -1,0 +1,50 @@
+"""The density solver: safeguarded Newton steps along one branch of an isotherm."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from eosfit.models.base import Array, Prediction
+
+NO_ROOT = "no density on this branch: the pressure lies beyond its limit of stability"
+NOT_CONVERGED = "the density did not converge"
+
+Isotherms = Callable[[Array, Array], tuple[Array, Array]]
+
+
+def find_density(
+    isotherms: Isotherms, target: Array, start: Array, lower: Array, upper: Array, max_step: Array
+) -> Prediction:
+    """Solve pressure(density) = target between ``lower`` and ``upper``, in any consistent units.
+
+    ``isotherms(index, density)`` gives the pressure and its slope for the states ``index``. Multiparameter
+    equations have extra loops inside the two-phase region, so the caller chooses the branch by ``start``, and the
+    walk fails rather than cross a stretch where the slope is negative.
+    """
+    found = np.full(len(target), np.nan)
+    reasons = np.full(len(target), NOT_CONVERGED, dtype=object)
+    index = np.flatnonzero(np.isfinite(target) & np.isfinite(start))
+    target, density, lower, upper, max_step = (each[index] for each in (target, start, lower, upper, max_step))
+    for _ in range(120):
+        if not len(index):
+            break
+        pressure, slope = isotherms(index, density)
+        excess = pressure - target
+        step = -excess / np.maximum(slope, 1e-14)
+        unstable = ~(slope > -1e-9)
+        # The second test ends the walk on the critical isotherm, where rounding decides the step.
+        exact = np.abs(excess) <= 4e-15 * np.abs(target)
+        done = ((np.abs(step) <= 1e-9 * density) | exact) & ~unstable
+        found[index[done]] = np.where(exact, density, density + step)[done]
+        reasons[index[unstable]] = NO_ROOT
+
+        upper = np.where(excess > 0, density, upper)
+        lower = np.where(excess > 0, lower, density)
+        density = density + np.clip(step, -max_step, max_step)
+        density = np.where((density > lower) & (density < upper), density, (lower + upper) / 2)
+        going = ~(done | unstable)
+        if not going.all():
+            index, target, density, lower, upper, max_step = (
+                each[going] for each in (index, target, density, lower, upper, max_step)
+            )
+    return Prediction.of(found, reasons)

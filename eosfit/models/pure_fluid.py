@@ -1,0 +1,175 @@
+"""The properties of any model that has a Helmholtz form."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from eosfit.models.base import Array, Model, Prediction, States
+from eosfit.models.eos import GAS, LIQUID, NOT_POSITIVE, STABLE, CriticalPoint, Eos
+from eosfit.models.properties import Phase
+
+SATURATION_PROPERTIES = ("ps", "rho_liq", "rho_vap", "hvap", "cs")
+_COLUMNS = ("p", "rho", "cv", "cp", "w", "h", "s", "u", "g", "Z", "joule_thomson", "fugacity")
+_CALORIC = ("cv", "cp", "w", "h", "s", "u", "g", "joule_thomson", "cs", "cp0")
+_PHASES = ("", "gas", "liquid", "supercritical", "two-phase")
+_UNSTABLE = "the equation is unstable at this state"
+_LABEL_REACH = 0.05  # a table's phase label decides only this close to the vapor pressure
+
+
+def branch_of(eos: Eos, states: States) -> Array:
+    """The branch on which a measured state lies: by its density, else by its label, else the stable one.
+
+    A liquid may be printed at a rounded pressure just below the vapor pressure. Far from it a label is not
+    trusted, since archives mislabel phases.
+    """
+    branch = np.where(states.phase == "liquid", LIQUID, np.where(states.phase == "gas", GAS, STABLE))
+    if branch.any():
+        reduced = states.p / (eos.rho_reducing * eos.R * states.T)
+        far = np.abs(reduced / eos.envelope.guess(eos.T_reducing / states.T).pressure - 1) > _LABEL_REACH
+        branch[far] = STABLE
+    return np.where(np.isnan(states.rho), branch, np.where(states.rho > eos.critical_point.rho, LIQUID, GAS))
+
+
+def density_of(eos: Eos, states: States) -> Prediction:
+    """The density of measured states: as given, else from the pressure, else that of the named saturated phase."""
+    rho, reasons = states.rho.copy(), np.full(len(states.T), "the point has no pressure, density or phase", object)
+    if (by_pressure := np.isnan(rho) & (states.p != 0) & ~np.isnan(states.p)).any():
+        chosen = states.take(by_pressure)
+        rho[by_pressure], reasons[by_pressure] = eos.density(chosen.T, chosen.p, branch_of(eos, chosen))
+    rho[np.isnan(rho) & (states.p == 0)] = 0.0
+    if (saturated := np.isnan(states.rho) & np.isnan(states.p) & np.isin(states.phase, ("liquid", "gas"))).any():
+        T = states.T[saturated]
+        pair = eos.saturation(T, ("01",))
+        rho[saturated] = np.where(states.phase[saturated] == "liquid", pair.rho_liq, pair.rho_vap)
+        reasons[saturated] = eos.why_not_saturated(T)
+    return Prediction.of(rho, reasons)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PureFluid(Model):
+    """A model that gives an `Eos` and gets every property from it."""
+
+    @abstractmethod
+    def _build_eos(self) -> Eos:
+        """The Helmholtz form of this model."""
+
+    @cached_property
+    def eos(self) -> Eos:
+        """The Helmholtz form of this model, with its solvers."""
+        return self._build_eos()
+
+    @property
+    def critical_point(self) -> CriticalPoint:
+        """The equation's own critical point, which need not be the one that it is reduced by."""
+        return self.eos.critical_point
+
+    @property
+    def acentric_factor(self) -> float:
+        """-1 - log10(ps(0.7 Tc) / pc)."""
+        Tc, pc, _ = self.critical_point
+        return float(-1 - np.log10(self.eos.saturation(np.array([0.7 * Tc])).ps[0] / pc))
+
+    @property
+    def properties(self) -> tuple[str, ...]:
+        """The properties that `predict` can give."""
+        return self._available((*_COLUMNS, *SATURATION_PROPERTIES, "cp0", "B", "C"))
+
+    def _available(self, names: tuple[str, ...]) -> tuple[str, ...]:
+        return names if self.eos.ideal else tuple(name for name in names if name not in _CALORIC)
+
+    def _predict(self, property: str, states: States) -> Prediction:
+        eos, T = self.eos, states.T
+        if property in SATURATION_PROPERTIES:
+            return Prediction.of(getattr(eos.saturation(T), property), eos.why_not_saturated(T))
+        if property in ("B", "C"):
+            return Prediction.of(eos.virial(T, "BC".index(property) + 1), NOT_POSITIVE)
+        if property == "cp0":
+            return Prediction.of(eos.phase(T, np.zeros(len(T))).cp, NOT_POSITIVE)
+        if property == "rho":
+            return eos.density(T, states.p, branch_of(eos, states))
+        rho, reasons = density_of(eos, states)
+        return Prediction.of(getattr(eos.phase(T, rho), property), np.where(np.isnan(rho), reasons, _UNSTABLE))
+
+    def state(self, T: ArrayLike, *, p: Any = None, rho: Any = None, branch: str = "stable") -> pd.DataFrame:
+        """Properties at (T, p) or (T, rho) in mass-based SI, one row a state.
+
+        ``branch`` is stable, liquid or gas; the last two reach into metastable states. A density inside the
+        two-phase region gives the equilibrium mixture, which has no cv, cp or w. A state that cannot be solved is
+        NaN and has a ``reason``. One outside the range gives a `RangeWarning`.
+        """
+        states = self._checked_states(T, p, rho, branch)
+        with np.errstate(all="ignore"):
+            if p is None:
+                valid = (states.T > 0) & (states.rho > 0) & np.isfinite(states.T + states.rho)
+                density = Prediction.of(np.where(valid, states.rho, np.nan), NOT_POSITIVE)
+            else:
+                density = self.eos.density(states.T, states.p, {"gas": GAS, "stable": STABLE, "liquid": LIQUID}[branch])
+            phase = self.eos.phase(states.T, density.values)
+            columns = self._columns(phase)
+            labels, reasons = self._phase_codes(states.T, columns["p"], density.values), density.reasons
+            unstable = (phase.stiffness < -1e-9) | (phase.reduced_cv <= 0)
+            if p is None and branch == "stable":
+                mixed = self._mix_phases(states.T, density.values, columns)
+                unstable[mixed], labels[mixed] = False, _PHASES.index("two-phase")
+                reasons[mixed] = "two phases: the mixture has no cv, cp, w or Joule-Thomson coefficient"
+        reasons[unstable], labels[unstable] = _UNSTABLE, 0
+        for values in columns.values():
+            values[unstable] = np.nan
+        columns.update({"rho": states.rho.copy()} if p is None else {"p": states.p.copy()})
+        self._warn_outside(states.T, columns["p"])
+        text = {"phase": np.array(_PHASES, dtype=object)[labels], "reason": reasons}
+        labelled = {name: pd.Series(values, dtype=object, copy=False) for name, values in text.items()}
+        return pd.DataFrame({"T": states.T.copy(), **columns, **labelled}, copy=False)
+
+    def saturation(self, T: ArrayLike) -> pd.DataFrame:
+        """``ps, rho_liq, rho_vap, hvap, cs`` and the slope ``dps_dT``, one row a temperature."""
+        temperatures = States.at(T).T
+        with np.errstate(all="ignore"):
+            pair = self.eos.saturation(temperatures)
+            columns = {name: getattr(pair, name) for name in self._available((*SATURATION_PROPERTIES, "dps_dT"))}
+            reasons = Prediction.of(columns["ps"], self.eos.why_not_saturated(temperatures)).reasons
+        self._warn_outside(temperatures)
+        return pd.DataFrame({"T": temperatures, **columns, "reason": pd.Series(reasons, dtype=object)})
+
+    def saturated_phases(self, T: ArrayLike) -> pd.DataFrame:
+        """Two rows a temperature, the liquid and then the vapor, with the columns of `state` and of `saturation`."""
+        curve = self.saturation(T)
+        curve = curve.loc[curve.index.repeat(2)].reset_index(drop=True)
+        is_liquid = np.arange(len(curve)) % 2 == 0
+        with np.errstate(all="ignore"):
+            phase = self.eos.phase(curve["T"].to_numpy(), np.where(is_liquid, curve["rho_liq"], curve["rho_vap"]))
+            columns = {"T": curve["T"], **self._columns(phase), "p": curve["ps"]}
+        columns["Z"] = columns["p"] / (phase.rho * phase.R * phase.T)
+        frame = pd.DataFrame({**columns, "phase": np.where(is_liquid, "liquid", "gas")})
+        return frame.join(curve.drop(columns="T"))
+
+    def _columns(self, phase: Phase) -> dict[str, Array]:
+        columns = {name: getattr(phase, name) for name in self._available(_COLUMNS)}
+        return {**columns, "rho": phase.rho.copy()}
+
+    def _phase_codes(self, T: Array, p: Array, rho: Array) -> Array:
+        Tc, pc, rho_c = self.critical_point
+        return np.where(np.isnan(rho), 0, np.where(Tc <= T, np.where(p >= pc, 3, 1), np.where(rho > rho_c, 2, 1)))
+
+    def _mix_phases(self, T: Array, rho: Array, columns: dict[str, Array]) -> Array:
+        """Put the equilibrium mixture into ``columns`` where the density lies in the dome; return those rows."""
+        liquid, vapor, _ = self.eos.envelope.guess(self.eos.T_reducing / T)
+        delta = rho / self.eos.rho_reducing
+        near = np.flatnonzero((delta > vapor * 0.995) & (delta < liquid * 1.0005))
+        pair = self.eos.saturation(T[near])
+        quality = (1 / rho[near] - 1 / pair.rho_liq) / (1 / pair.rho_vap - 1 / pair.rho_liq)
+        inside = (rho[near] < pair.rho_liq * (1 - 1e-8)) & (rho[near] > pair.rho_vap * (1 + 1e-8))
+        for name, values in columns.items():
+            of_liquid, of_vapor = getattr(pair.liquid, name), getattr(pair.vapor, name)
+            if name in ("p", "fugacity"):
+                values[near[inside]] = of_vapor[inside]
+            elif name in ("h", "s", "u", "g", "Z"):
+                values[near[inside]] = (of_liquid + quality * (of_vapor - of_liquid))[inside]
+            elif name != "rho":
+                values[near[inside]] = np.nan
+        return near[inside]

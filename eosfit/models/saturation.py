@@ -1,0 +1,152 @@
+"""The critical point and the Maxwell saturation states of a residual Helmholtz energy, in reduced variables.
+
+J = delta (1 + A01) is the reduced pressure p / (rho_r R T), and K = A01 + A00 + ln delta the part of g / (R T) that
+depends on density. Saturated phases share both (Akasaka, J. Therm. Sci. Technol. 3 (2008) 442).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eosfit.models.base import Array
+from eosfit.models.terms import Surface
+
+
+class Coexistence(NamedTuple):
+    """Reduced densities of the liquid and the vapor, and their reduced pressure J. NaN where none was found."""
+
+    liquid: Array
+    vapor: Array
+    pressure: Array
+
+
+def stiffness(surface: Surface, tau: Array, delta: Array) -> Array:
+    """dJ/d delta = (dp/drho) / (R T)."""
+    A = surface.derivatives(tau, delta, ("01", "02"))
+    return 1 + 2 * A["01"] + A["02"]
+
+
+def critical_point(surface: Surface) -> tuple[float, float]:
+    """(tau, delta) of the hottest state with dp/drho = 0, for 0.6 < tau < 1.6; NaN if there is none.
+
+    A flat critical isotherm can have several inflections, so the spinodal is scanned before Newton's method is used.
+    """
+    taus, deltas = np.linspace(0.6, 1.6, 21), np.linspace(0.3, 1.8, 76)
+    unstable = stiffness(surface, np.repeat(taus, len(deltas)), np.tile(deltas, len(taus))).reshape(len(taus), -1) < 0
+    first = int(unstable.any(axis=1).argmax())
+    if first == 0:
+        return np.nan, np.nan
+    deltas = deltas[unstable[first]]
+    hot, cold = np.full(len(deltas), taus[first - 1]), np.full(len(deltas), taus[first])
+    for _ in range(18):
+        middle = (hot + cold) / 2
+        inside = stiffness(surface, middle, deltas) < 0
+        hot, cold = np.where(inside, hot, middle), np.where(inside, middle, cold)
+    scanned = float(cold.min()), float(deltas[cold.argmin()])
+
+    tau, delta = scanned
+    for _ in range(30):
+        orders = ("01", "02", "03", "04", "11", "12", "13")
+        A = {order: each[0] for order, each in surface.derivatives(np.array([tau]), np.array([delta]), orders).items()}
+        slope, curvature = 1 + 2 * A["01"] + A["02"], 2 * A["01"] + 4 * A["02"] + A["03"]
+        jacobian = [
+            [2 * A["11"] + A["12"], curvature],
+            [2 * A["11"] + 4 * A["12"] + A["13"], 2 * A["01"] + 10 * A["02"] + 7 * A["03"] + A["04"]],
+        ]
+        step = np.clip(np.linalg.solve(jacobian, [-slope, -curvature]), -0.02, 0.02)
+        tau, delta = tau * (1 + step[0]), delta * (1 + step[1])
+        if np.abs(step).max() < 1e-10:
+            return (float(tau), float(delta)) if tau < scanned[0] + 1e-6 else scanned
+    return scanned
+
+
+def solve_coexistence(surface: Surface, tau: Array, liquid: Array, vapor: Array) -> Coexistence:
+    """Newton's method on the Maxwell conditions, from guesses of the two densities.
+
+    The vapor moves in ln delta and gives the pressure, which at a triple point can be 1e-10 of the critical one.
+    """
+    found = Coexistence(*np.full((3, len(tau)), np.nan))
+    index = np.flatnonzero(np.isfinite(liquid) & np.isfinite(vapor))
+    liquid, vapor = liquid[index], vapor[index]
+    for _ in range(60):
+        if not len(index):
+            break
+        delta = np.concatenate([liquid, vapor])
+        A = surface.derivatives(np.tile(tau[index], 2), delta, ("00", "01", "02"))
+        J = (delta * (1 + A["01"])).reshape(2, -1)
+        K = (A["01"] + A["00"] + np.log(delta)).reshape(2, -1)
+        slope = (1 + 2 * A["01"] + A["02"]).reshape(2, -1)
+        rise = ((J[0] - J[1]) / liquid - (K[0] - K[1])) / (1 / liquid - 1 / vapor)
+        liquid_step, vapor_step = (rise - J[0] + J[1]) / (slope[0] * liquid), rise / (slope[1] * vapor)
+
+        width = 1 - vapor / liquid
+        sound = (slope.min(axis=0) > 0) & (width > 1e-5)
+        rounding = np.minimum(1e-13 / (width * slope.min(axis=0)), 1e-3 * width)
+        done = sound & (np.maximum(np.abs(liquid_step), np.abs(vapor_step)) < 1e-8 + rounding)
+        # Short steps keep the phases apart, away from the trivial solution.
+        liquid = liquid * (1 + np.clip(liquid_step, -0.1 * width, 0.1 * width))
+        limit = 0.25 * np.log(liquid / vapor)
+        vapor = vapor * np.exp(np.clip(vapor_step, -limit, limit))
+        for column, values in zip(found, (liquid, vapor, J[1] + rise), strict=True):
+            column[index[done]] = values[done]
+        going = sound & ~done
+        index, liquid, vapor = index[going], liquid[going], vapor[going]
+    return found
+
+
+class Envelope:
+    """The saturation curve, traced from the critical point down to ``tau_max`` or as far as it exists.
+
+    It needs no ancillary equation. Its table, in x = sqrt(1 - T/Tc), gives guesses good to about 1e-4.
+    """
+
+    def __init__(self, surface: Surface, tau_max: float, critical: tuple[float, float] | None = None) -> None:
+        self._surface = surface
+        self.tau_c, self.delta_c = critical or critical_point(surface)
+        self.pressure_c = np.nan
+        self._x, self._table = np.zeros(1), np.full((3, 1), np.nan)
+        if np.isfinite(self.tau_c):
+            A = surface.derivatives(np.array([self.tau_c]), np.array([self.delta_c]), ("01",))
+            self.pressure_c = float(self.delta_c * (1 + A["01"][0]))
+            self._table = np.log([[self.delta_c], [self.delta_c], [self.pressure_c]])
+            with np.errstate(all="ignore"):
+                self._trace(np.sqrt(max(1 - self.tau_c / tau_max, 0.1)))
+
+    def _trace(self, x_max: float) -> None:
+        near = np.geomspace(2e-4, 0.22, 40)
+        half_width = 2.1 * near ** (2 / 3)  # Guggenheim's curve, widened so that the guesses lie outside the dome
+        self._add(near, self.delta_c * (1 + half_width + near**2), self.delta_c * (1 - half_width + near**2))
+        step = 0.04
+        while len(self._x) > 2 and self._x[-1] < x_max and step > 1e-3:
+            x = np.array([min(self._x[-1] + step, x_max)])
+            last = self._tau(self._x[-2:])
+            share = (self._tau(x) - last[1]) / (last[1] - last[0])
+            ahead = np.exp(self._table[:2, -1] + share * (self._table[:2, -1] - self._table[:2, -2]))
+            liquid = np.exp(self._table[0, -1]) * (ahead[0] / np.exp(self._table[0, -1])) ** (last[0] / last[1])
+            if not self._add(x, np.array([liquid]), ahead[1:]):
+                step /= 2
+        fine = np.linspace(0, self._x[-1], 700)[3:-1]
+        self._add(fine, *self.guess(self._tau(fine))[:2])
+
+    def _tau(self, x: Array) -> Array:
+        return self.tau_c / (1 - x**2)
+
+    def _add(self, x: Array, liquid: Array, vapor: Array) -> bool:
+        rows = np.log(solve_coexistence(self._surface, self._tau(x), liquid, vapor))
+        good = np.isfinite(rows).all(axis=0)
+        self._x, order = np.unique(np.concatenate([self._x, x[good]]), return_index=True)
+        self._table = np.concatenate([self._table, rows[:, good]], axis=1)[:, order]
+        return bool(good.all())
+
+    def guess(self, tau: Array) -> Coexistence:
+        """From the table; NaN above the critical temperature and below the table's end."""
+        x = np.sqrt(np.where(tau > self.tau_c, 1 - self.tau_c / tau, np.nan))
+        end = self._x[-1] * (1 + 1e-12)
+        place = np.interp(np.where(x <= end, x, np.nan), self._x, np.arange(len(self._x)))
+        left = np.nan_to_num(place).astype(int)
+        right = np.minimum(left + 1, len(self._x) - 1)
+        return Coexistence(*(np.exp(row[left] + (place - left) * (row[right] - row[left])) for row in self._table))
+
+    def solve(self, tau: Array) -> Coexistence:
+        """To rounding error."""
+        return solve_coexistence(self._surface, tau, *self.guess(tau)[:2])

@@ -1,0 +1,189 @@
+"""Terms of the residual Helmholtz energy, and their sum.
+
+Derivatives have one naming scheme throughout eosfit: the order ``"ij"`` is
+
+    A_ij = tau^i delta^j d^(i+j) alpha / (d tau^i d delta^j)
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, ClassVar, Protocol, Self
+
+import numpy as np
+
+from eosfit.models.base import Array
+
+_BLOCK_ELEMENTS = 24_000  # terms times states: a few such arrays stay in the level-2 cache
+_UNDERFLOW = -600.0  # exp() below this is zero for every purpose, and denormal numbers are slow
+
+
+class Surface(Protocol):
+    """A residual Helmholtz energy alpha_r(tau, delta)."""
+
+    @property
+    def dilute(self) -> float:
+        """A reduced density at which A_0j / delta^j has reached its limit and is still accurate."""
+
+    def derivatives(self, tau: Array, delta: Array, orders: Sequence[str]) -> dict[str, Array]:
+        """A_ij for each order, on one-dimensional arrays."""
+
+
+class _Factor:
+    """f(x) = x^a exp(-x^l - width (x - center)^2) for many terms; no x^l where l = 0.
+
+    x^j f^(j) / f is a polynomial in x, so each derivative of all terms is one matrix product.
+    """
+
+    def __init__(self, a: Array, l: Array, width: Array, center: Array) -> None:
+        degree = max(int(l.max(initial=0)), 2 if width.any() else 0)
+        self.exponent = np.zeros((len(a), degree + 1), dtype=np.result_type(a, width, center))
+        self.exponent[l > 0, l[l > 0]] = -1.0
+        if width.any():
+            self.exponent[:, :3] += np.column_stack([-width * center**2, 2 * width * center, -width])
+        self._log_slope = self.exponent * np.arange(degree + 1)
+        self._log_slope[:, 0] = a
+        self._polynomials = [np.ones((len(a), 1))]
+        self.degree = degree
+
+    def polynomial(self, order: int) -> Array:
+        """Coefficients of Q_j = x^j f^(j) / f, from Q_(j+1) = (x f'/f - j) Q_j + x Q_j'."""
+        while (j := len(self._polynomials) - 1) < order:
+            last = self._polynomials[j]
+            size = last.shape[1]
+            following = np.zeros((len(last), size + self.degree), dtype=self._log_slope.dtype)
+            following[:, :size] = last * (np.arange(size) - j)
+            for power in range(self.degree + 1):
+                following[:, power : power + size] += last * self._log_slope[:, power, None]
+            self._polynomials.append(following)
+        return self._polynomials[order]
+
+    def powers(self, x: Array, highest_order: int) -> Array:
+        """1, x, x^2, ... as rows, as far as that order needs them."""
+        rows = np.ones((self.degree * max(highest_order, 1) + 1, len(x)))
+        for power in range(1, len(rows)):
+            np.multiply(rows[power - 1], x, out=rows[power])
+        return rows
+
+    def ratio(self, order: int, powers: Array) -> Array:
+        """Q_j for each term and state, or one column where it does not depend on the state."""
+        polynomial = self.polynomial(order)
+        return polynomial if polynomial.shape[1] == 1 else polynomial @ powers[: polynomial.shape[1]]
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """The functions delta^d tau^t exp(-delta^l - eta (delta - epsilon)^2 - beta (tau - gamma)^2).
+
+    A power term has l = eta = beta = 0, an exponential one an integer l > 0, a Gaussian one l = 0 and eta > 0.
+    The notation is that of Span, Multiparameter Equations of State (2000).
+    """
+
+    t: Array
+    d: Array
+    l: Array
+    eta: Array
+    epsilon: Array
+    beta: Array
+    gamma: Array
+
+    @classmethod
+    def of(cls, rows: Iterable[Mapping[str, float]]) -> Self:
+        """Terms from one mapping each; a missing parameter is 0."""
+        listed = list(rows)
+        return cls(*(np.array([row.get(each.name, 0) for row in listed], dtype=float) for each in fields(cls)))
+
+    @classmethod
+    def join(cls, *parts: Self) -> Self:
+        """One after the other."""
+        return cls(*np.concatenate([part.matrix for part in parts], axis=1))
+
+    @property
+    def matrix(self) -> Array:
+        """One row for each parameter, one column for each term."""
+        return np.array([getattr(self, each.name) for each in fields(self)])
+
+    @property
+    def gaussian(self) -> Array:
+        """Which terms are Gaussian bells."""
+        return np.asarray((self.eta != 0) | (self.beta != 0))
+
+    def rows(self) -> list[dict[str, float]]:
+        """The inverse of `of`, with only the parameters that each term has."""
+        rows = []
+        for k, is_gaussian in enumerate(self.gaussian):
+            names = ("t", "d", "eta", "epsilon", "beta", "gamma") if is_gaussian else ("t", "d", "l")
+            values = {name: float(getattr(self, name)[k]) for name in names}
+            rows.append({name: int(v) if name in "dl" and v.is_integer() else v for name, v in values.items()})
+        return rows
+
+    def __len__(self) -> int:
+        return len(self.t)
+
+    def __getitem__(self, which: Any) -> Self:
+        return type(self)(*(getattr(self, each.name)[which] for each in fields(self)))
+
+    @cached_property
+    def _factors(self) -> tuple[_Factor, _Factor, Array]:
+        l = np.real(self.l).astype(int)
+        in_tau = _Factor(self.t, np.zeros_like(l), self.beta, self.gamma)
+        in_delta = _Factor(self.d, l, self.eta, self.epsilon)
+        return in_tau, in_delta, np.column_stack([self.t, self.d, in_tau.exponent, in_delta.exponent])
+
+    def blocks(
+        self, tau: Array, delta: Array, orders: Sequence[str]
+    ) -> Iterator[tuple[slice, Array, dict[str, Array], dict[str, Array]]]:
+        """For each block of states: the terms' values phi, and P_i and Q_j with A_ij = phi P_i Q_j (i, j > 0)."""
+        in_tau, in_delta, logarithm = self._factors
+        tau_orders, delta_orders = ({order[axis] for order in orders} - {"0"} for axis in (0, 1))
+        size = max(_BLOCK_ELEMENTS // max(len(self), 1), 32)
+        for start in range(0, len(tau), size):
+            block = slice(start, start + size)
+            tau_powers = in_tau.powers(tau[block], int(max(tau_orders, default="0")))
+            delta_powers = in_delta.powers(delta[block], int(max(delta_orders, default="0")))
+            logs = np.log(np.maximum((tau[block], delta[block]), 1e-300))
+            phi = logarithm @ np.concatenate(
+                [logs, tau_powers[: in_tau.degree + 1], delta_powers[: in_delta.degree + 1]]
+            )
+            np.maximum(phi.real, _UNDERFLOW, out=phi.real)
+            yield (
+                block,
+                np.exp(phi, out=phi),
+                {i: in_tau.ratio(int(i), tau_powers) for i in tau_orders},
+                {j: in_delta.ratio(int(j), delta_powers) for j in delta_orders},
+            )
+
+    def weighted(self, tau: Array, delta: Array, weights: Mapping[str, Array]) -> Array:
+        """SUM_ij weights[ij] A_ij of each single term: one row a state, one column a term."""
+        result = np.empty((len(self), len(tau)), dtype=self._factors[2].dtype)
+        for block, phi, P, Q in self.blocks(tau, delta, list(weights)):
+            by_delta_order: dict[str, Any] = {}
+            for (i, j), weight in ((tuple(order), weight[block]) for order, weight in weights.items()):
+                by_delta_order[j] = by_delta_order.get(j, 0.0) + (weight if i == "0" else weight * P[i])
+            result[:, block] = phi * sum(part if j == "0" else part * Q[j] for j, part in by_delta_order.items())
+        return result.T
+
+
+@dataclass(frozen=True, eq=False)
+class TermSum:
+    """alpha_r = SUM n_k phi_k(tau, delta)."""
+
+    dilute: ClassVar[float] = 1e-30
+
+    n: Array
+    terms: Terms
+
+    def derivatives(self, tau: Array, delta: Array, orders: Sequence[str]) -> dict[str, Array]:
+        """A_ij for each order; terms share their exponential and their powers."""
+        result = {order: np.empty(len(tau)) for order in orders}
+        for block, phi, P, Q in self.terms.blocks(tau, delta, orders):
+            in_delta = {"0": phi, **{j: phi * ratio for j, ratio in Q.items()}}
+            for order in orders:
+                i, part = order[0], in_delta[order[1]]
+                if i == "0":
+                    result[order][block] = self.n @ part
+                elif P[i].shape[1] == 1:
+                    result[order][block] = (self.n * P[i][:, 0]) @ part
+                else:
+                    result[order][block] = self.n @ (part * P[i])
+        return result
