@@ -1,0 +1,48 @@
+"""What a figure shows, apart from how it is drawn. A kind of fit describes its own figures with these."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from eosfit.models.base import Array
+
+Scale = Literal["linear", "log"]
+
+
+@dataclass(frozen=True)
+class Series:
+    """Numbers in the units of the axis labels; NaN breaks a line.
+
+    ``points`` are measurements and ``guides`` calculated values. A ``band`` runs from ``y`` to ``y_high``. Series
+    with the same ``group`` (by default the label) share a color. An empty label stays out of the legend.
+    """
+
+    x: Array
+    y: Array
+    label: str = ""
+    style: Literal["line", "dashed", "boundary", "points", "guides", "band"] = "line"
+    group: str = ""
+    y_high: Array | None = None
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One pair of axes. Labels are plain text, such as ``T / K``."""
+
+    x_label: str
+    y_label: str
+    series: list[Series]
+    title: str = ""
+    x_scale: Scale = "linear"
+    y_scale: Scale = "linear"
+    x_limits: tuple[float, float] | None = None
+    y_limits: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Panels that belong together; ``name`` becomes the file name."""
+
+    name: str
+    title: str
+    panels: list[Panel] = field(default_factory=list)
+    caption: str = ""

@@ -1,0 +1,59 @@
+"""Everything that a finished fit knows; the result folder and the report are written from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import pandas as pd
+
+from eosfit.assessment.deviations import Convention
+from eosfit.assessment.figures import Figure
+from eosfit.assessment.statistics import statistics
+from eosfit.data.points import Source
+from eosfit.models.base import Array, Model, States, Table
+
+CROSS_VALIDATED = " (cross-validated)"  # after the model's name, on the rows of held-out points
+
+
+class Check(NamedTuple):
+    """One verdict on physical behavior; ``detail`` says where it fails."""
+
+    name: str
+    verdict: Literal["pass", "fail", "off", "info"]
+    detail: str
+
+
+@dataclass
+class FitResult:
+    """An equation, the equations beside it, and how they represent the points.
+
+    ``points`` includes guide values. ``notes`` tell how the fit was made, and ``warnings`` what may be wrong with
+    it. ``tables`` and ``figures`` are those peculiar to this kind of fit. Where the equation has a covariance,
+    ``uncertainty(property, states)`` gives the standard uncertainty of what it calculates.
+    """
+
+    kind: str
+    model: Model
+    others: list[Model] = field(repr=False)
+    points: pd.DataFrame = field(repr=False)
+    deviations: pd.DataFrame = field(repr=False)
+    sources: list[Source] = field(default_factory=list, repr=False)
+    convention: Convention = field(default_factory=Convention, repr=False)
+    notes: list[str] = field(default_factory=list, repr=False)
+    warnings: list[str] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list, repr=False)
+    tables: list[Table] = field(default_factory=list, repr=False)
+    figures: list[Figure] = field(default_factory=list, repr=False)
+    figure_formats: tuple[str, ...] = field(default=("png",), repr=False)
+    uncertainty: Callable[[str, States], Array] | None = field(default=None, repr=False)
+
+    @cached_property
+    def statistics(self) -> pd.DataFrame:
+        """The rows of ``statistics.csv``."""
+        return statistics(self.deviations)
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        """The rows of ``coefficients.csv``."""
+        return self.model.coefficient_table()

@@ -1,0 +1,52 @@
+"""The keys that configs of every kind share."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from eosfit.data.schema import DataEntry, FluidSection, Pressure, Section, Temperature
+
+
+class RangeSection(Section):
+    """Where the equation is to hold. By default, where the fitted points lie."""
+
+    T_min: Temperature | None = None
+    T_max: Temperature | None = None
+    p_max: Pressure | None = None
+
+
+class StatisticsSection(Section):
+    """How deviations are defined and counted. Nothing here changes the fit."""
+
+    convention: Literal["standard", "tsuji"] = "standard"
+    """standard: 100 (measured - calculated) / calculated. tsuji: 100 (calculated - measured) / measured."""
+    min_vapor_pressure: Pressure | None = None
+    """Lower vapor pressures are not counted."""
+    skip_critical_region: bool = False
+    """Do not count densities with |T/Tc - 1| < 0.03 and |rho/rho_c - 1| < 0.6."""
+
+
+class ValidationSection(Section):
+    """Cross-validation: each point is predicted by a fit that has not seen it."""
+
+    folds: int | None = Field(default=None, ge=0, le=100)
+    """0 for none. By default 5 where `compare` names an equation, else none."""
+    hold_out: Literal["isotherms", "sets", "points"] = "isotherms"
+    """What is held out together."""
+    repeat_search: bool = False
+    """Choose the terms again in each fold. Otherwise the terms are kept and their coefficients are fitted again."""
+
+
+class FitConfig(Section):
+    """The base of every kind's config."""
+
+    kind: str
+    fluid: FluidSection
+    data: list[DataEntry] = Field(min_length=1)
+    range: RangeSection = RangeSection()
+    compare: list[str] = Field(default_factory=list)
+    """Equations to show beside the fit: published names, result folders, model.json files or coolprop:NAME."""
+    statistics: StatisticsSection = StatisticsSection()
+    validation: ValidationSection = ValidationSection()
+    figures: list[Literal["png", "svg", "pdf"]] = Field(default=["png"])
+    """The formats of the figure files."""

@@ -1,0 +1,127 @@
+"""What a kind of fit is handed, and what it hands back."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, Self, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from eosfit.assessment.figures import Figure
+from eosfit.assessment.result import Check
+from eosfit.data.config_file import ConfigFile
+from eosfit.data.points import PROPERTIES, fitted
+from eosfit.errors import InputError
+from eosfit.fits.config import FitConfig
+from eosfit.models.base import Array, Fluid, Model, Range, States, Table
+from eosfit.parallel import Workers
+from eosfit.storage import load_model
+
+ConfigType = TypeVar("ConfigType", bound=FitConfig)
+Progress = Callable[[str], None]
+
+_CONSTANT_KEYS = {"molar_mass": "molar_mass", "Tc": "critical.T", "pc": "critical.p", "rho_c": "critical.rho"}
+
+
+def silent(message: str) -> None:
+    """Show no progress."""
+
+
+@dataclass
+class Job(Generic[ConfigType]):
+    """One config with its data. A kind may add to ``points``, ``notes`` and ``warnings``.
+
+    ``seed`` is that of the command line, which overrides the config's. ``held_out`` is set in a fold of the
+    cross-validation, where only the model is wanted.
+    """
+
+    config: ConfigType
+    file: ConfigFile
+    fluid: Fluid
+    points: pd.DataFrame
+    seed: int | None = None
+    workers: Workers = field(default_factory=Workers)
+    progress: Progress = silent
+    held_out: bool = False
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def for_worker(self, **changes: Any) -> Self:
+        """A copy that can travel to another process, and whose changes stay there."""
+        fresh = {"points": self.points.copy(), "workers": Workers(), "progress": silent, "notes": [], "warnings": []}
+        return replace(self, **{**fresh, **changes})
+
+    def require_constants(self, *names: str) -> None:
+        """Refuse a config that lacks one of ``molar_mass, Tc, pc, rho_c``."""
+        for name in names:
+            if math.isnan(getattr(self.fluid, name)):
+                problem = f"kind {self.config.kind} needs fluid.{_CONSTANT_KEYS[name]}"
+                raise self.file.error(("fluid",), problem, "Add it, with its unit.")
+
+    def load_model(self, source: str, *keys: str | int) -> Model:
+        """A MODEL that the config names under ``keys``."""
+        try:
+            return load_model(source, self.file.folder)
+        except InputError as error:
+            raise self.file.error(keys, f"{error.place}: {error.problem}", error.mend) from None
+
+    def leave_out(self, which: Any, reason: str) -> None:
+        """Take points out of the fit and the statistics, by a mask over ``points`` or by their index, and warn."""
+        index = self.points.loc[which].query("reason == ''").index
+        self.points.loc[index, "reason"] = reason
+        for name, rows in self.points.loc[index].groupby("dataset", sort=False)["row"]:
+            listed = ", ".join(map(str, rows[:12])) + (f" and {len(rows) - 12} more" if len(rows) > 12 else "")
+            self.warnings.append(f"{name}, row{'s' * (len(rows) > 1)} {listed}: {reason}")
+
+    def fit_only(self, *properties: str) -> None:
+        """Keep points of any other property for comparison, and say so."""
+        others = fitted(self.points).query("property not in @properties")
+        self.points.loc[others.index, "role"] = "compare"
+        for dataset, name in others[["dataset", "property"]].drop_duplicates().itertuples(index=False):
+            self.warnings.append(f"{dataset}: kind {self.config.kind} does not fit {PROPERTIES[name].title}")
+
+    def fitted_points(self, *properties: str, coefficients: int = 1) -> pd.DataFrame:
+        """The points of these properties that enter the fit; fewer than ``coefficients`` are refused."""
+        points = fitted(self.points).query("property in @properties")
+        if len(points) < coefficients:
+            names = ", ".join(properties)
+            problem = f"{len(points)} points of {names} cannot determine {coefficients} coefficients"
+            if not len(points):
+                raise self.file.error(("data",), f"no points of {names} to fit", "Add a table with such a column.")
+            raise self.file.error(("data",), problem, "Add data, or ask for fewer coefficients.")
+        return points
+
+    def range(self, points: pd.DataFrame) -> Range:
+        """The config's range; where it is silent, that of these points."""
+        stated = self.config.range
+        pressures = np.append(points["p"], points.loc[points["property"].isin(("ps", "p_bubble")), "value"])
+        highest = float(np.nanmax(pressures)) if np.any(pressures > 0) and points["p"].notna().any() else math.inf
+        T_min, T_max = float(points["T"].min()), float(points["T"].max())
+        result = Range(stated.T_min or T_min, stated.T_max or T_max, stated.p_max or highest)
+        if result.T_min > result.T_max:
+            raise self.file.error(("range",), f"the range {result} is empty", "Put T_min below T_max.")
+        return result
+
+    def identity(self, points: pd.DataFrame) -> dict[str, Any]:
+        """The ``name``, ``fluid`` and ``range`` of a model that is fitted to these points."""
+        return {"name": self.file.name, "fluid": self.fluid, "range": self.range(points)}
+
+
+@dataclass
+class Outcome:
+    """The fitted model, and what is peculiar to its kind.
+
+    ``others`` stand beside it in the statistics, as do those under ``compare``. ``refit(points)`` fits the same
+    terms to other points, for a cross-validation that does not repeat the search; without it the kind's ``fit``
+    is called again. ``seed`` is the one that was used, if any.
+    """
+
+    model: Model
+    others: list[Model] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
+    seed: int | None = None
+    refit: Callable[[pd.DataFrame], Model] | None = None
+    uncertainty: Callable[[str, States], Array] | None = None

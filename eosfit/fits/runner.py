@@ -1,0 +1,168 @@
+"""From a config to a finished result: the steps that all kinds share."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from difflib import get_close_matches
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from eosfit import __version__
+from eosfit.assessment.deviations import Convention, apply_convention, deviation_rows, deviations, phases
+from eosfit.assessment.result import CROSS_VALIDATED, FitResult
+from eosfit.data.config_file import ConfigFile, config_from_mapping, read_config
+from eosfit.data.loading import load_data
+from eosfit.data.points import Source, join_points
+from eosfit.data.schema import FluidSection
+from eosfit.data.screening import screen
+from eosfit.errors import InputError
+from eosfit.fits import KINDS, kind_module
+from eosfit.fits.job import Job, Progress, silent
+from eosfit.fits.validation import cross_validate
+from eosfit.models.base import Fluid, Model
+from eosfit.parallel import Workers, one_blas_thread
+from eosfit.shipped_files import CONFIGS
+
+ConfigSource = str | Path | Mapping[str, Any]
+
+
+@dataclass
+class Prepared:
+    """A config that has been read and checked, with its data: all that a worker needs, without any file."""
+
+    job: Job[Any]
+    others: list[Model]
+    sources: list[Source]
+
+
+def shipped_configs() -> list[str]:
+    """The names of the configs that come with eosfit."""
+    return sorted(path.stem for path in CONFIGS.glob("*.yaml"))
+
+
+def open_config(source: ConfigSource) -> ConfigFile:
+    """A path, the name of a shipped config, or a mapping whose paths are relative to the working folder."""
+    if isinstance(source, Mapping):
+        return config_from_mapping(source, Path())
+    if Path(source).is_file():
+        return read_config(Path(source))
+    if str(source) in shipped_configs():
+        return read_config(CONFIGS / f"{source}.yaml")
+    nearest = get_close_matches(str(source), shipped_configs(), n=1)
+    mend = f"Did you mean {nearest[0]}?" if nearest else f"Name a YAML file, or one of {', '.join(shipped_configs())}."
+    raise InputError("there is no such config", str(source), mend)
+
+
+def _kind_of(file: ConfigFile) -> str:
+    kind = file.content.get("kind")
+    if kind in KINDS:
+        return str(kind)
+    choices = f"Choose one of {', '.join(KINDS)}."
+    if kind is None:
+        misspelled = get_close_matches("kind", [str(key) for key in file.content], n=1)
+        if misspelled:
+            raise file.error((misspelled[0],), f"unknown key {misspelled[0]!r}", "Did you mean 'kind'?")
+        raise file.error((), "the key 'kind' is missing", choices)
+    nearest = get_close_matches(str(kind), KINDS, n=1)
+    raise file.error(("kind",), f"unknown kind {kind!r}", f"Did you mean {nearest[0]}?" if nearest else choices)
+
+
+def _fluid_of(section: FluidSection) -> Fluid:
+    critical = [getattr(section.critical, name, None) for name in ("T", "p", "rho")]
+    numbers = [section.molar_mass, section.gas_constant, *critical, getattr(section.triple, "T", None)]
+    M, R, Tc, pc, rho_c, T_triple = (math.nan if number is None else float(number) for number in numbers)
+    return Fluid(section.name, M, R, Tc, pc, rho_c, T_triple, section.cas or "")
+
+
+def prepare_job(source: ConfigSource, seed: int | None = None) -> Prepared:
+    """Read and check a config, its tables and the equations that it names, and screen the points."""
+    if seed is not None and seed < 0:
+        raise InputError(f"{seed} is no seed", "--seed", "Give a whole number from 0.")
+    file = open_config(source)
+    config = file.validate(kind_module(_kind_of(file)).Config)
+    fluid = _fluid_of(config.fluid)
+    data = load_data(config.data, file, config.fluid.molar_mass, fluid.name)
+    job = Job(config, file, fluid, data.points, seed, notes=list(data.notes))
+    others = [job.load_model(name, "compare", k) for k, name in enumerate(config.compare)]
+    for k, other in enumerate(others):
+        if abs(other.fluid.molar_mass / fluid.molar_mass - 1) > 0.01:
+            problem = f"{other.name} describes {other.fluid.name}, whose molar mass is not that of {fluid.name}"
+            raise file.error(("compare", k), problem, "Name an equation for the same fluid.")
+    stated = config.range
+    job.warnings += screen(
+        data.points.query("property != 'cp0'") if config.kind == "helmholtz" else data.points,
+        T_range=(stated.T_min or np.nan_to_num(fluid.T_triple), stated.T_max or math.inf),
+        p_max=stated.p_max or math.inf,
+        critical=(fluid.Tc, fluid.pc, fluid.rho_c),
+        molar_mass=config.fluid.molar_mass,
+    )
+    return Prepared(job, others, data.sources)
+
+
+def distinct_names(models: list[Model]) -> list[Model]:
+    """The models, numbered where two have one name, so that their statistics stay apart."""
+    names = [model.name for model in models]
+    return [
+        replace(model, name=f"{model.name} #{names[:k].count(model.name) + 1}") if model.name in names[:k] else model
+        for k, model in enumerate(models)
+    ]
+
+
+def _failures(rows: pd.DataFrame, points: pd.DataFrame, name: str) -> list[str]:
+    """One warning for each set and reason where the fitted equation gives no value."""
+    own = rows[rows["model"] == name].set_axis(points.index)
+    failed = own[own["calculated"].isna() & (points["reason"] == "") & (points["origin"] != "guide")]
+    counts = failed.groupby(["dataset", "reason"], sort=False).size()
+    return [f"{dataset}: no value for {count} of its points: {reason}" for (dataset, reason), count in counts.items()]
+
+
+def run_job(prepared: Prepared, workers: Workers | None = None, progress: Progress = silent) -> FitResult:
+    """Fit, cross-validate and assess. No file is written."""
+    job = replace(prepared.job, workers=workers or Workers(), progress=progress)
+    config, fresh = job.config, job.for_worker()
+    counting = config.statistics
+    convention = Convention(counting.convention, counting.min_vapor_pressure or 0.0, counting.skip_critical_region)
+    with one_blas_thread():
+        outcome = kind_module(config.kind).fit(job)
+        provenance = {
+            "config": job.file.content,
+            "data": [asdict(source) for source in prepared.sources],
+            "seed": outcome.seed,
+            "convention": asdict(convention),
+            "versions": {
+                "eosfit": __version__,
+                **{name: version(name) for name in ("numpy", "scipy", "deap", "lmfit")},
+            },
+        }
+        model = replace(outcome.model, provenance={**outcome.model.provenance, **provenance})
+        models = distinct_names([model, *outcome.others, *prepared.others])
+        held_out = cross_validate(fresh, job, outcome)
+        progress("calculating the deviations")
+        rows = deviations(models, job.points, convention)
+    warnings = job.warnings + _failures(rows, job.points, model.name)
+    warnings += [f"check failed: {check.name}: {check.detail}" for check in outcome.checks if check.verdict == "fail"]
+    if held_out is not None:
+        points = apply_convention(job.points.loc[held_out[0]], model.fluid, convention)
+        name = model.name + CROSS_VALIDATED
+        validated = deviation_rows(name, model, points, held_out[1], phases(points, models), convention).sort_index()
+        rows = join_points([rows.iloc[: len(job.points)], validated, rows.iloc[len(job.points) :]])
+    return FitResult(
+        config.kind,
+        model,
+        models[1:],
+        job.points,
+        rows,
+        prepared.sources,
+        convention,
+        job.notes,
+        warnings,
+        outcome.checks,
+        outcome.tables,
+        outcome.figures,
+        tuple(config.figures),
+        outcome.uncertainty,
+    )

@@ -1,0 +1,24 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from eosfit.parallel import one_blas_thread
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_blas_thread():
+    with one_blas_thread():
+        yield
+
+
+@pytest.fixture(scope="session")
+def outside():
+    """Other people's files, which may be read in place but not shipped."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "outside"
+    if not folder.is_dir():
+        pytest.skip("needs other people's data in ../shared/outside, which is not part of the project")
+    return folder
