@@ -1,0 +1,98 @@
+"""The moves of a term search: add, drop or exchange one term. One QR of the current set prices all of them."""
+
+from collections.abc import Collection
+
+import numpy as np
+from scipy.linalg import lapack
+
+from eosfit.models.base import Array
+from eosfit.regression.least_squares import LinearProblem, Solution
+
+_TRIES = 4  # a price ignores the inequalities that a move would newly violate, so the best few are solved in full
+_GAIN = 1e-4  # a smaller relative gain is not worth a step
+
+
+class Prices:
+    """What each move from one solution would save, with its active inequalities held as equations."""
+
+    def __init__(self, problem: LinearProblem, solution: Solution) -> None:
+        self._columns = solution.columns
+        size, rank = len(solution.columns), len(problem.target)
+        stacked = problem.rows(solution.columns, solution.active)
+        packed, reflectors = lapack.dgeqrf(stacked[:, :-1])[:2]
+        basis = lapack.dorgqr(packed, reflectors)[0]
+        # Column i of `own` is the direction that only term i contributes, in the coordinates of the basis.
+        own = lapack.dtrtri(np.triu(packed[:size]))[0].T
+        own /= np.linalg.norm(own, axis=0)
+        reached = basis.T @ stacked[:, -1]
+        residual = stacked[:, -1] - basis @ reached
+
+        probes = np.column_stack([basis, residual]).T
+        held = problem.bounds[solution.active]
+        products = probes[:, :rank] @ problem.design + probes[:, rank:-size] @ held
+        inside, self._pull = products[:-1], products[-1]
+        length = problem.squared_lengths + np.einsum("ij,ij->j", held, held)
+        # Rounding leaves 1e-16 of the squared length in this difference; the floor keeps that from looking good.
+        self._new = np.maximum(length - np.einsum("ij,ij->j", inside, inside), 0) + 2e-14 * length + 1e-300
+        self._overlap, self._share = own.T @ inside, own.T @ reached
+
+    def dropping(self) -> Array:
+        """The rise in cost without each term of the solution."""
+        return np.asarray(self._share**2)
+
+    def adding(self) -> Array:
+        """The fall in cost with each term of the bank."""
+        gain = self._pull**2 / self._new
+        gain[self._columns] = -np.inf
+        return np.asarray(gain)
+
+    def exchanging(self) -> Array:
+        """The fall in cost where a term of the solution (row) gives way to one of the bank (column)."""
+        share = self._share[:, None]
+        gain = (self._pull + self._overlap * share) ** 2 / (self._new + self._overlap**2) - share**2
+        gain[:, self._columns] = -np.inf
+        return np.asarray(gain)
+
+
+def best_addition(problem: LinearProblem, solution: Solution) -> Solution:
+    """The solution with the one more term that helps most."""
+    gain = Prices(problem, solution).adding() if len(solution.columns) else _first_gain(problem)
+    tried = [column for column in np.argsort(-gain)[:_TRIES] if np.isfinite(gain[column])]
+    trials = (problem.solve(np.append(solution.columns, column), solution.active) for column in tried)
+    return min(trials, key=lambda trial: trial.cost)
+
+
+def _first_gain(problem: LinearProblem) -> Array:
+    return np.asarray((problem.target @ problem.design) ** 2 / (problem.squared_lengths + 1e-300))
+
+
+def improve(
+    problem: LinearProblem,
+    solution: Solution,
+    fixed: Collection[int] = (),
+    known: dict[frozenset[int], Solution] | None = None,
+) -> Solution:
+    """Make the best single exchange until none helps (Setzmann and Wagner, Int. J. Thermophys. 10 (1989) 1103).
+
+    ``known`` remembers where each set of terms has led, since many walks merge.
+    """
+    known = {} if known is None else known
+    path = []
+    while (key := frozenset(solution.columns.tolist())) not in known:
+        path.append(key)
+        gain = Prices(problem, solution).exchanging()
+        gain[[column in fixed for column in solution.columns]] = -np.inf
+        goal = solution.cost * (1 - _GAIN)
+        # The best newcomer for each place: the best few overall would be near-copies of one move.
+        newcomers, gains = gain.argmax(axis=1), gain.max(axis=1)
+        for place in np.argsort(-gains)[:_TRIES]:
+            if gains[place] > solution.cost * _GAIN:
+                columns = solution.columns.copy()
+                columns[place] = newcomers[place]
+                if (trial := problem.solve(columns, solution.active, goal)).cost < goal:
+                    solution = trial
+                    break
+        else:
+            known[key] = solution
+    known.update(dict.fromkeys(path, known[key]))
+    return known[key]

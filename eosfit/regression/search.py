@@ -1,0 +1,167 @@
+"""The one term search: it chooses columns of a `LinearProblem`, and knows nothing of what they mean."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from deap import base, tools
+
+from eosfit.models.base import Array
+from eosfit.regression.exchange import Prices, best_addition, improve
+from eosfit.regression.least_squares import LinearProblem, Solution
+
+
+@dataclass(frozen=True)
+class Search:
+    """How to choose ``terms`` terms. The stepwise method draws no random numbers, and may stop at fewer."""
+
+    terms: int
+    method: Literal["genetic", "stepwise"] = "genetic"
+    seed: int | tuple[int, ...] = 1
+    population: int = 20
+    children: int = 200
+    significance: float = 0.001
+
+
+class Selection(NamedTuple):
+    """The best solutions found, best first, and the lowest cost after each step of the search."""
+
+    ranking: list[Solution]
+    history: list[float]
+
+    @property
+    def best(self) -> Solution:
+        """The solution of lowest cost."""
+        return self.ranking[0]
+
+
+def select(
+    problem: LinearProblem,
+    search: Search,
+    fixed: Sequence[int] = (),
+    starts: Iterable[Array] = (),
+    report: Callable[[float], None] | None = None,
+) -> Selection:
+    """Choose terms. ``fixed`` columns stay, ``starts`` are sets worth trying, ``report`` hears each step's cost."""
+    if search.terms in (len(fixed), problem.width):
+        only = problem.solve(np.array(fixed) if search.terms == len(fixed) else np.arange(problem.width))
+        return Selection([only], [only.cost])
+    history: list[float] = []
+
+    def record(cost: float) -> None:
+        history.append(cost)
+        if report is not None:
+            report(cost)
+
+    if search.method == "stepwise":
+        return Selection([_stepwise(problem, search, fixed, record)], history)
+    return Selection(_evolve(problem, search, fixed, starts, record), history)
+
+
+class _Cost(base.Fitness):  # type: ignore[misc]
+    weights = (-1.0,)
+
+
+class _Individual(frozenset[int]):
+    """A set of columns that no single exchange improves."""
+
+    solution: Solution
+    fitness: _Cost
+
+    @classmethod
+    def of(cls, solution: Solution) -> "_Individual":
+        individual = cls(solution.columns.tolist())
+        individual.solution, individual.fitness = solution, _Cost((solution.cost,))
+        return individual
+
+
+def _evolve(
+    problem: LinearProblem,
+    search: Search,
+    fixed: Sequence[int],
+    starts: Iterable[Array],
+    record: Callable[[float], None],
+) -> list[Solution]:
+    """A steady-state genetic loop in which every child is improved by exchanges.
+
+    The operators draw from their own generator: DEAP's built-in ones share Python's global one, which would tie
+    the result to whatever else runs in the process.
+    """
+    random = np.random.default_rng(search.seed)
+    known: dict[frozenset[int], Solution] = {}
+    bank = np.setdiff1d(np.arange(problem.width), fixed)
+    free = search.terms - len(fixed)
+
+    def develop(genes: Array, hint: Array | None = None) -> _Individual:
+        solution = problem.solve(np.concatenate([fixed, genes]).astype(int), hint)
+        return _Individual.of(improve(problem, solution, fixed, known))
+
+    def crossover(mother: _Individual, father: _Individual) -> Array:
+        shared, either = sorted((mother & father) - set(fixed)), sorted(mother ^ father)
+        return np.concatenate([shared, random.permutation(either)])[:free].astype(int)
+
+    def mutate(genes: Array) -> Array:
+        others = np.setdiff1d(bank, genes)
+        count = min(int(random.integers(1, max(free // 4, 1) + 2)), len(others), free)
+        return np.concatenate([random.permutation(genes)[count:], random.choice(others, count, replace=False)])
+
+    def tournament(population: list[_Individual]) -> list[_Individual]:
+        pairs = random.integers(len(population), size=(2, 2))
+        return [tools.selBest([population[k] for k in pair], 1)[0] for pair in pairs]
+
+    toolbox = base.Toolbox()
+    toolbox.register("select", tournament)
+    toolbox.register("mate", crossover)
+    toolbox.register("mutate", mutate)
+    toolbox.register("survive", tools.selBest, k=search.population)
+
+    population: list[_Individual] = []
+
+    def admit(individual: _Individual) -> None:
+        if individual not in population:
+            population[:] = toolbox.survive([*population, individual])
+        record(population[0].solution.cost)
+
+    seeds = [genes for start in starts if len(genes := np.setdiff1d(start, fixed)) == free]
+    for k in range(max(search.population, len(seeds))):
+        admit(develop(seeds[k] if k < len(seeds) else random.choice(bank, free, replace=False)))
+    for _ in range(search.children):
+        mother, father = toolbox.select(population)
+        admit(develop(toolbox.mutate(toolbox.mate(mother, father)), mother.solution.active))
+    return [individual.solution for individual in population]
+
+
+def _stepwise(
+    problem: LinearProblem, search: Search, fixed: Sequence[int], record: Callable[[float], None]
+) -> Solution:
+    """Add the best term, exchange, and drop what has become insignificant, until no new term is significant.
+
+    A term is significant if its partial F test, the square of Student's t of its coefficient, passes.
+    """
+    from scipy.special import fdtri
+
+    def threshold(solution: Solution) -> float:
+        freedom = max(problem.points - len(solution.columns), 1)
+        return float(fdtri(1, freedom, 1 - search.significance) * solution.cost / freedom)
+
+    nothing = np.zeros(0, dtype=int)
+    if len(fixed):
+        solution = problem.solve(np.array(fixed))
+    else:
+        solution = best_addition(problem, Solution(nothing, np.zeros(0), np.inf, nothing))
+    visited = set()
+    while len(solution.columns) < search.terms and (key := frozenset(solution.columns.tolist())) not in visited:
+        visited.add(key)
+        record(solution.cost)
+        longer = improve(problem, best_addition(problem, solution), fixed)
+        if solution.cost - longer.cost < threshold(longer):
+            break
+        solution = longer
+        while len(solution.columns) > max(len(fixed), 1):
+            loss = np.where(np.isin(solution.columns, fixed), np.inf, Prices(problem, solution).dropping())
+            if loss.min() >= threshold(solution):
+                break
+            solution = problem.solve(np.delete(solution.columns, loss.argmin()), solution.active)
+    record(solution.cost)
+    return solution
