@@ -1,0 +1,147 @@
+"""What a column holds, from its header as people write it."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from eosfit.data.suggestions import quote
+from eosfit.data.units import KINDS, Unit, parse_unit, plain_text, split_power_of_ten, unbracketed
+from eosfit.errors import InputError
+
+# Compared without case, spaces, dots, brackets and underscores, and with Greek letters spelled out.
+_NAMES = {
+    "T": "t temp temperature theta t90 t68 t48 t27 tsat ts saturationtemperature",
+    "p": "p pressure press pabs absolutepressure",
+    "ps": "ps psat pv pvap psigma vaporpressure saturationpressure saturatedvaporpressure",
+    "p_bubble": "pbubble pbub bubblepressure bubblepointpressure",
+    "rho": "rho rhom rhon density dens massdensity molardensity",
+    "rho_liq": "rholiq rhol rho' rholiquid rhosatliq rhosl saturatedliquiddensity",
+    "rho_vap": "rhovap rhov rhog rho'' rhovapor rhosatvap rhosv saturatedvapordensity",
+    "v": "v vm volume specificvolume molarvolume molalvolume",
+    "Z": "z compressibilityfactor compressionfactor",
+    "hvap": "hvap dhvap deltahvap deltavaph deltavaphm hfg enthalpyofvaporization heatofvaporization",
+    "cv": "cv cvm isochoricheatcapacity",
+    "cp": "cp cpm isobaricheatcapacity",
+    "cs": "cs csat csigma saturationheatcapacity",
+    "cp0": "cp0 cp° cpo cpig cpid cp0m idealgasheatcapacity",
+    "w": "w speedofsound soundspeed soundvelocity velocityofsound",
+    "B": "b secondvirialcoefficient",
+    "C": "c thirdvirialcoefficient",
+    "eta": "eta viscosity visc dynamicviscosity",
+    "x1": "x1 x molefraction",
+}
+QUANTITIES = tuple(_NAMES)
+_QUANTITY_OF = {name: quantity for quantity, names in _NAMES.items() for name in names.split()}
+# Symbols with other common meanings: they count only where the unit fits.
+_WEAK_NAMES = {"c": "w", "u": "w", "d": "rho", "mu": "eta"}
+_SCALE_OF = {"t90": "ITS-90", "t68": "IPTS-68", "t48": "IPTS-48", "t27": "ITS-27"}
+_LETTERS = {"ρ": "rho", "η": "eta", "μ": "mu", "σ": "sigma", "θ": "theta", "δ": "delta", "∆": "delta", '"': "''"}
+_SPELLED_OUT = str.maketrans(_LETTERS | dict.fromkeys("′’", "'") | {"”": "''"} | dict.fromkeys(" ._,^(){}[]$\\", ""))
+
+_UNCERTAINTY = re.compile(r"(?:([uUσ])[_ ]?([cC])?[_, ]?([rR])? ?[(\[](.+)[)\]]|([uU])(?:_?([rR]))?_(.+))")
+_TRAILING_POWER = re.compile(r"(.+?) ?[×x·*⋅ ] ?(10\^[-+]?\d\d?|10-\d\d?|1[eE][-+]?\d\d?)")
+_COVERAGE = re.compile(r"[ ,]*\(?\bk ?= ?([1-9](?:\.\d+)?)\)?", re.IGNORECASE)
+_FOOTNOTE = re.compile(r" ?(?:[*†‡§]+|[ᵃᵇᶜᵈᵉ]|\^[a-e])$")
+
+
+class Column(NamedTuple):
+    """One column. Without a ``quantity`` it rides along; with a ``fault`` it cannot be read."""
+
+    header: str
+    quantity: str = ""
+    unit: Unit = Unit(1.0)
+    unit_text: str = ""
+    uncertainty: str = ""  # "u" for a standard uncertainty of the quantity, "U" for an expanded one
+    relative: bool = False
+    coverage: float | None = None
+    scale: str | None = None
+    fault: InputError | None = None
+
+    @property
+    def key(self) -> str:
+        return f"u({self.quantity})" if self.uncertainty else self.quantity
+
+
+def _folded(name: str) -> str:
+    folded = name.casefold().translate(_SPELLED_OUT).replace("vapour", "vapor").replace("isation", "ization")
+    return re.sub(r"(?<=.)(?:expt?|exptl|obs|meas)$", "", folded)
+
+
+def _multiplier(name: str) -> tuple[float, str]:
+    """The factor in ``10^3 ρ``, ``ρ × 10^3``, ``100 u_r(p)`` or ``-B``, and the bare name."""
+    name = unbracketed(name)
+    sign, name = (-1.0, name[1:].strip()) if name.startswith("-") else (1.0, name)
+    if match := _TRAILING_POWER.fullmatch(name):
+        return sign * split_power_of_ten(match[2])[0], match[1]
+    if match := re.fullmatch(r"(100+)[ *·×]*(\D.*)", name):
+        return sign * float(match[1]), match[2]
+    power, name = split_power_of_ten(name)
+    return sign * power, name.removeprefix("x ")
+
+
+def _with_unit(column: Column, multiplier: float, text: str) -> Column:
+    column = column._replace(unit_text=text)
+    if column.uncertainty:
+        if match := _COVERAGE.search(text):
+            column, text = column._replace(coverage=float(match[1])), _COVERAGE.sub("", text)
+        bare = unbracketed(text)
+        is_ratio = _QUANTITY_OF.get(_folded(bare)) == column.quantity and _folded(bare) != "c"
+        if bare == "%" or is_ratio or (column.relative and bare in ("", "1", "-")):
+            return column._replace(relative=True, unit=Unit((0.01 if bare == "%" else 1.0) / multiplier))
+        if column.relative:
+            return column._replace(fault=InputError("a relative uncertainty has no unit but %"))
+    try:
+        unit = parse_unit(text, column.quantity)
+    except InputError as error:
+        if re.match(r"[×x*] ?10", unbracketed(text)):
+            error = InputError(
+                f"{quote(text)} may multiply the numbers or the unit",
+                mend="Put the power of ten before the symbol, as in '10^3 rho / (g/cm3)', or before the unit alone.",
+            )
+        return column._replace(fault=error)
+    return column._replace(unit=unit._replace(factor=unit.factor / multiplier))
+
+
+def _read(header: str, name: str, unit: str) -> Column | None:
+    multiplier, name = _multiplier(name)
+    column = Column(header)
+    if match := _UNCERTAINTY.fullmatch(name):
+        letter, name = match[1] or match[5], match[4] or match[7]
+        column = Column(header, uncertainty="U" if letter == "U" else "u", relative=bool(match[3] or match[6]))
+    folded = _folded(name)
+    readings = [
+        _with_unit(column._replace(quantity=names[folded], scale=_SCALE_OF.get(folded)), multiplier, unit)
+        for names in (_QUANTITY_OF, _WEAK_NAMES)
+        if folded in names
+    ]
+    fallback = readings[0] if folded in _QUANTITY_OF else None
+    return next((reading for reading in readings if not reading.fault), fallback)
+
+
+@lru_cache(maxsize=4096)
+def parse_header(header: str) -> Column:
+    """The column that ``header`` announces.
+
+    >>> column = parse_header("10^3 ρ / (g cm-3)")
+    >>> column.quantity, round(column.unit.factor, 9)
+    ('rho', 1.0)
+    """
+    if len(header) > 120:
+        return Column(header)
+    text = plain_text(_FOOTNOTE.sub("", header.strip()))
+    splits = [(text, "", True)]
+    for match in reversed(list(re.finditer(r" ?(?:([/,:]| in(?= )|(?=[(\[°]))|[ _]) ?", text))):
+        splits.append((text[: match.start()], text[match.end() :], match[1] is not None))
+    # After a slash, comma or bracket there must be a unit. After a space or underscore there may be any word: p_calc.
+    readings = [(column, binding) for name, unit, binding in splits if (column := _read(header, name, unit))]
+    sound = (column for column, _ in readings if not column.fault)
+    return next(sound, None) or next((column for column, binding in readings if binding), Column(header))
+
+
+def si_header(key: str, molar: bool) -> str:
+    """The header of ``rho`` or ``u(rho)`` in SI, such as ``rho / (kg/m3)``."""
+    kind = KINDS[key.removeprefix("u(").removesuffix(")")]
+    unit = kind.molar_unit if molar else kind.unit
+    if unit == "1":
+        return key
+    return f"{key} / {unit}" if unit.isalpha() else f"{key} / ({unit})"

@@ -1,0 +1,214 @@
+"""From a table's text to its numbers in SI."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from eosfit.data.cells import DITTO, AmbiguousMark, Cell, decimal_mark, is_missing, is_number, parse_number
+from eosfit.data.headers import Column, parse_header
+from eosfit.data.layout import Layout
+from eosfit.data.measured_table import Table
+from eosfit.data.schema import TableOptions, WideLayout
+from eosfit.data.suggestions import quote
+from eosfit.data.units import ICE_POINT, KINDS
+from eosfit.errors import InputError
+
+Array = NDArray[np.float64]
+
+
+def _fill_down(layout: Layout) -> None:
+    """Repeat the temperature, or in a wide table the first quantity, where its cell is empty."""
+    keys = [column.key for column in layout.columns]
+    index = keys.index("T") if "T" in keys else next(i for i, key in enumerate(keys) if key)
+    for above, row in zip(layout.rows, layout.rows[1:], strict=False):
+        if is_missing(row.cells[index]) or row.cells[index] in DITTO:
+            row.cells[index] = above.cells[index]
+
+
+def _lengthen(layout: Layout, wide: WideLayout) -> Layout:
+    """One row for each filled cell of a wide table, an isotherm after the other."""
+    body, across = parse_header(wide.cells), parse_header(wide.headers)
+    for key, column in (("cells", body), ("headers", across)):
+        if not column.quantity:
+            raise InputError(f"'wide.{key}' names no quantity", layout.label, "Write it as in 'rho / (kg/m3)'.")
+    series: dict[int, Cell] = {}
+    columns = set()
+    for index, column in enumerate(layout.columns):
+        match = re.fullmatch(r"(?:[^=]*= ?)?([-+−]?\d[\d.,]*) ?/? ?(.*)", column.header)
+        if match and not (column.quantity and not column.fault):
+            own = parse_header(f"{across.quantity} / {match[2]}") if match[2] else across
+            if own.fault:
+                mend = "Give the unit in each header, or as in 'wide: {headers: t / °C}'."
+                raise InputError(own.fault.problem, f"{layout.label}, {layout.column_name(index)}", mend)
+            series[index] = match[1]
+            columns.add(own._replace(header=wide.headers, unit_text=""))
+        elif not column.quantity and any(is_number(row.cells[index]) for row in layout.rows):
+            layout.notes.append(f"{layout.label}: {layout.column_name(index)} is not taken as an isotherm or isobar")
+    if len(columns) != 1:
+        problem = "the headers have different units" if columns else "no column is headed by a number"
+        raise InputError(problem, layout.label, "Head a wide table as in 'p / MPa, 300 K, 320 K'.")
+    kept = [index for index in range(len(layout.columns)) if index not in series]
+    rows = [
+        row._replace(cells=[number, *(row.cells[i] for i in kept), row.cells[index]])
+        for index, number in series.items()
+        for row in layout.rows
+        if not is_missing(row.cells[index])
+    ]
+    if not rows:
+        raise InputError("the wide table has no values", layout.label, "Check 'wide'.")
+    return Layout(
+        layout.label, [*columns, *(layout.columns[i] for i in kept), body], rows, layout.separator, layout.notes
+    )
+
+
+def _check_columns(layout: Layout) -> None:
+    """Refuse what is faulty, doubled or missing, and give a loose ``u(p)`` to the table's ``ps``."""
+    measured = [column.quantity for column in layout.columns if column.quantity and not column.uncertainty]
+    seen: dict[str, int] = {}
+    for index, column in enumerate(layout.columns):
+        place = f"{layout.label}, {layout.column_name(index)}"
+        if column.fault:
+            mend = f"{column.fault.mend} Mend the header, or say what it holds (or 'ignore') with 'columns'."
+            raise InputError(column.fault.problem, place, mend.strip())
+        if column.uncertainty and column.quantity not in measured:
+            alike = [quantity for quantity in measured if KINDS[quantity] == KINDS[column.quantity]]
+            if len(alike) != 1:
+                raise InputError(
+                    f"an uncertainty of {column.quantity}, which no column holds", place, "Mend the header."
+                )
+            column = layout.columns[index] = column._replace(quantity=alike[0])
+        if column.quantity and seen.setdefault(column.key, index) != index:
+            problem = f"{column.key} is also in {layout.column_name(seen[column.key])}"
+            raise InputError(problem, place, f"Keep one, or set 'columns: {{{index + 1}: ignore}}'.")
+        if column.unit.remark:
+            layout.notes.append(f"{place}: {column.unit.remark}")
+        if column.uncertainty == "U" and column.header.isupper() and column.quantity not in ("T", "B", "C", "Z"):
+            layout.notes.append(f"{place}: U is taken as an expanded uncertainty; write u for a standard one")
+    if "T" not in measured:
+        mend = "Head it as in 'T / K', or name it with 'columns'. For a column per isotherm, set 'wide'."
+        raise InputError("no temperature column", layout.label, mend)
+
+
+def _decimal_mark(layout: Layout, numeric: list[int], options: TableOptions) -> str:
+    if options.decimal:
+        return "," if options.decimal == "comma" else "."
+    try:
+        return decimal_mark((row.cells[i] for row in layout.rows for i in numeric), layout.separator)
+    except AmbiguousMark as doubt:
+        row, position = divmod(doubt.position, len(numeric))
+        mend = "Use one decimal mark throughout, and if need be set 'decimal' to point or comma."
+        raise InputError(doubt.problem, layout.place(row, numeric[position]), mend) from None
+
+
+def _parse_column(layout: Layout, index: int, mark: str) -> Array:
+    """The fields of `cells.Number` for each row, as four arrays."""
+    numbers = np.empty((len(layout.rows), 4))
+    for position, row in enumerate(layout.rows):
+        try:
+            numbers[position] = parse_number(row.cells[index], mark)
+        except InputError as error:
+            mend = "To repeat the value above, set 'fill_down: true'." if row.cells[index] in DITTO else error.mend
+            raise InputError(error.problem, layout.place(position, index), mend) from None
+    return numbers.T
+
+
+def _refuse(layout: Layout, index: int, wrong: NDArray[np.bool_], problem: str, mend: str) -> None:
+    if wrong.any():
+        row = int(wrong.argmax())
+        raise InputError(problem.format(quote(layout.rows[row].cells[index])), layout.place(row, index), mend)
+
+
+def _offset(layout: Layout, index: int, options: TableOptions) -> float:
+    """What to add to get an absolute temperature or pressure."""
+    column, place = layout.columns[index], f"{layout.label}, {layout.column_name(index)}"
+    if column.unit.gauge:
+        if options.ambient_pressure is None:
+            raise InputError("a gauge pressure", place, "State the 'ambient_pressure', such as 101.325 kPa.")
+        return options.ambient_pressure
+    if column.quantity == "T" and options.ice_point:
+        if not column.unit.offset:
+            return ICE_POINT - options.ice_point
+        layout.notes.append(f"{place}: 'ice_point' has no effect on Celsius or Fahrenheit temperatures")
+    return column.unit.offset
+
+
+def _extra(cells: list[Cell], mark: str) -> list[Any]:
+    """A column that rides along: integers or floats if all are, else text. Labels such as 007 stay text."""
+    texts = [cell if isinstance(cell, str) else f"{cell:.15g}" for cell in cells]
+    if all(re.fullmatch(r"-?(?:0|[1-9][0-9]{0,14})", text) for text in texts):
+        return [int(text) for text in texts]
+    decimal = re.compile(rf"(?:[-+]?(?:0|[1-9][0-9]{{0,14}})(?:[{mark}][0-9]+)?(?:[eE][-+]?[0-9][0-9]?)?)?")
+    if any(texts) and all(not isinstance(cell, str) or decimal.fullmatch(cell) for cell in cells):
+        return [float(text.replace(",", ".")) if text else math.nan for text in texts]
+    return texts
+
+
+def _extras(layout: Layout, mark: str) -> pd.DataFrame:
+    extras: dict[str, list[Any]] = {}
+    for index, column in enumerate(layout.columns):
+        if column.header and not column.quantity:
+            name = column.header.casefold() if re.fullmatch(r"[A-Za-z_]+", column.header) else column.header
+            extras[name if name not in extras else f"{name} {index + 1}"] = _extra(
+                [r.cells[index] for r in layout.rows], mark
+            )
+            if re.search(r"[/(\[]|^(?:p|T|rho|ρ)[_ ]", name):
+                layout.notes.append(f"{layout.label}, {layout.column_name(index)}: not a known quantity, so not used")
+    return pd.DataFrame(extras, index=range(len(layout.rows)))
+
+
+def _standard_uncertainty(column: Column, parsed: Array, of: Array, options: TableOptions) -> Array:
+    value, _, _, percent = parsed
+    size = value * abs(column.unit.factor) * (np.abs(of) if column.relative else 1)
+    coverage = column.coverage or ((options.coverage or 2) if column.uncertainty == "U" else 1)
+    return np.asarray(np.where(percent, value / 100 * np.abs(of), size) / coverage)
+
+
+def read_values(layout: Layout, options: TableOptions) -> Table:
+    """The numbers of ``layout`` in SI, molar where the file's unit is, and still on the file's temperature scale."""
+    if options.fill_down:
+        _fill_down(layout)
+    if options.wide:
+        layout = _lengthen(layout, options.wide)
+    _check_columns(layout)
+    numeric = {index: column for index, column in enumerate(layout.columns) if column.quantity}
+    mark = _decimal_mark(layout, list(numeric), options)
+    numbers: dict[str, Array] = {}
+    molar = set()
+    for index, column in sorted(numeric.items(), key=lambda item: bool(item[1].uncertainty)):
+        parsed = value, uncertainty, plus_minus, percent = _parse_column(layout, index, mark)
+        if column.uncertainty:
+            _refuse(layout, index, value < 0, "the uncertainty {} is negative", "Correct it.")
+            if column.key in numbers:
+                given = np.isfinite(numbers[column.key])
+                _refuse(layout, index, given, "a second uncertainty, beside that in the value's cell", "Keep one.")
+            in_percent = column.relative or bool(percent.any())
+            if percent.any() and not column.relative:
+                _refuse(layout, index, (percent == 0) & np.isfinite(value), "{} is not in % as others are", "Mend it.")
+            numbers[column.key] = _standard_uncertainty(column, parsed, numbers[column.quantity], options)
+            if (column.quantity in molar) if in_percent else column.unit.molar:
+                molar.add(column.key)
+            continue
+        _refuse(layout, index, percent > 0, "{} is a percentage", "Give the number in the column's unit.")
+        with np.errstate(over="ignore"):
+            numbers[column.key] = value * column.unit.factor + _offset(layout, index, options)
+        _refuse(layout, index, np.isinf(numbers[column.key]), "{} is too large", "Correct it.")
+        keys = [column.key]
+        if np.isfinite(uncertainty).any():
+            keys.append(f"u({column.key})")
+            numbers[keys[1]] = np.abs(uncertainty * column.unit.factor) / np.where(plus_minus, options.coverage or 1, 1)
+            if plus_minus.any() and not options.coverage:
+                remark = "± is taken as a standard uncertainty; set 'coverage' if it is expanded"
+                layout.notes.append(f"{layout.label}, {layout.column_name(index)}: {remark}")
+        molar.update(keys if column.unit.molar else [])
+        if column.key == "T":
+            mend = "Type it in; if it repeats the one above, set 'fill_down: true'."
+            _refuse(layout, index, np.isnan(value), "no temperature", mend)
+            _refuse(layout, index, numbers["T"] <= 0, "{} is not above absolute zero", "Check the unit.")
+    order = [column.key for column in numeric.values()]
+    frame = pd.DataFrame({key: numbers[key] for key in [*order, *(key for key in numbers if key not in order)]})
+    scale = next(column.scale for column in numeric.values() if column.key == "T")
+    return Table(layout.label, frame, _extras(layout, mark), molar, [row.line for row in layout.rows], scale)

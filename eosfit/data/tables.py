@@ -1,0 +1,126 @@
+"""Any supported file as tables in SI and ITS-90."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from eosfit.data import limits
+from eosfit.data.catalog import find_shipped
+from eosfit.data.config_file import config_from_mapping
+from eosfit.data.headers import si_header
+from eosfit.data.layout import text_layout
+from eosfit.data.measured_table import Table
+from eosfit.data.schema import TableOptions
+from eosfit.data.table_values import read_values
+from eosfit.data.temperature_scales import RANGES, heat_capacity_factor, to_its90
+from eosfit.data.text_files import decode, read_bytes
+from eosfit.data.units import mass_basis, parse_quantity
+from eosfit.data.workbooks import workbook_layout
+from eosfit.errors import InputError
+
+_HEAT_CAPACITIES = ("cv", "cp", "cs", "cp0")
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": ("an old .xls or a password-protected workbook", "Save it as .xlsx or CSV."),
+    b"%PDF": ("a PDF", "Copy the table into a text file."),
+    b"\x1f\x8b": ("a compressed file", "Unpack it."),
+}
+
+
+def parse_tables(content: bytes, label: str, options: TableOptions, fluid: str = "") -> tuple[list[Table], list[str]]:
+    """The tables in a file, told by its content and not by its name, and notes on how they were read."""
+    for start, (what, mend) in _OTHER_FORMATS.items():
+        if content.startswith(start):
+            raise InputError(f"{what}, not a table", label, mend)
+    notes: list[str] = []
+    if content.startswith(b"PK\x03\x04"):
+        layout = workbook_layout(content, label, options)
+    elif options.sheet is not None:
+        raise InputError("not a workbook, so it has no sheets", label, "Remove 'sheet'.")
+    elif re.match(rb"[\s\xef\xbb\xbf\xff\xfe]*<[?!A-Za-z]", content[:2000].replace(b"\0", b"")):
+        from eosfit.data.thermoml import thermoml_tables
+
+        return thermoml_tables(content, label, options, fluid)
+    else:
+        text, notes = decode(content, label, options.encoding)
+        layout = text_layout(text, label, options)
+    if options.compound is not None:
+        raise InputError("not a ThermoML record", label, "Remove 'compound'; 'select' picks rows of a table.")
+    table = read_values(layout, options)
+    return [table], notes + layout.notes
+
+
+def convert(table: Table, scale: str | None, molar_mass: float | None) -> None:
+    """Bring ``table`` to ITS-90, and to a mass basis if the molar mass is known."""
+    if table.scale and scale and scale not in (table.scale, "as_printed"):
+        raise InputError(f"the header says {table.scale}, not {scale}", table.label, "Remove one of the two.")
+    table.scale = scale or table.scale or "ITS-90"
+    numbers = table.numbers
+    if table.scale in RANGES:
+        printed = numbers["T"].to_numpy()
+        converted = to_its90(printed, table.scale)
+        if np.isnan(converted).any():
+            row, (low, high) = int(np.isnan(converted).argmax()), RANGES[table.scale]
+            problem = f"{printed[row]:g} K is outside {table.scale}, which is converted from {low:g} to {high:g} K"
+            raise InputError(problem, table.place(row), "Check the unit, or give the scale as 'as_printed'.")
+        for key in numbers.columns.intersection(_HEAT_CAPACITIES):
+            numbers[key] *= heat_capacity_factor(printed, table.scale)
+        numbers["T"] = converted
+    if molar_mass is not None:
+        for key in table.molar:
+            numbers[key] *= mass_basis(key.removeprefix("u(").removesuffix(")"), molar_mass)
+        table.molar = set()
+
+
+def _kilograms_per_mole(molar_mass: str | float | None) -> float | None:
+    if molar_mass is None:
+        return None
+    try:
+        value = parse_quantity(molar_mass, "molar_mass") if isinstance(molar_mass, str) else float(molar_mass)
+    except InputError as error:
+        raise InputError(error.problem, "molar mass", error.mend) from None
+    if not 0 < value < 2:
+        raise InputError(f"{value:g} kg/mol is no fluid's", "molar mass", "Write it as in '58.12 g/mol'.")
+    return value
+
+
+def read_table(
+    path: str | Path,
+    *,
+    scale: str | None = None,
+    molar_mass: str | float | None = None,
+    compound: str | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """A text table, workbook or ThermoML record in SI and ITS-90, with headers such as ``rho / (kg/m3)``.
+
+    ``scale`` is the file's temperature scale. ``molar_mass`` is a quantity such as ``"58.12 g/mol"``, or kg/mol;
+    without it molar columns stay molar. ``options`` are the reading keys of a config's data entry: ``columns``,
+    ``sheet``, ``encoding``, ``decimal``, ``fill_down``, ``wide``, ``ice_point``, ``ambient_pressure``, ``coverage``.
+    Uncertainties come as standard ones, ``u(x)``. What was assumed or skipped is listed in ``attrs["notes"]``.
+    """
+    label = str(path)
+    given = {"temperature_scale": scale, "compound": compound, **options}
+    try:
+        settings = config_from_mapping(given, Path()).validate(TableOptions)
+    except InputError as error:
+        raise InputError(error.problem, error.place.replace("config", label, 1), error.mend) from None
+    kilograms_per_mole = _kilograms_per_mole(molar_mass)
+    content = read_bytes(Path(path), limits.FILE_BYTES, label)
+    tables, notes = parse_tables(content, label, settings)
+    shipped = find_shipped(content)
+    if shipped and shipped.temperature_scale in RANGES and not settings.temperature_scale:
+        notes.append(
+            f"{label}: shown as printed; a fit converts it from {shipped.temperature_scale}, as the catalog says"
+        )
+    frames = []
+    for table in tables:
+        convert(table, settings.temperature_scale, kilograms_per_mole)
+        headers = {key: si_header(key, key in table.molar) for key in table.numbers}
+        extras = table.extras.assign(set=table.part, citation=table.citation) if table.part else table.extras
+        frames.append((table.numbers.rename(columns=headers), extras))
+    frame = pd.concat([pd.concat(side, ignore_index=True) for side in zip(*frames, strict=True)], axis=1)
+    frame.attrs["notes"] = notes
+    return frame
