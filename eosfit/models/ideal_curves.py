@@ -15,7 +15,7 @@ CURVES = {
     "Joule-Thomson": ("01", "02", "11"),  # (dZ/dT)_p = 0
     "Joule inversion": ("11",),  # (dZ/dT)_rho = 0
 }
-HOTTEST = 200.0  # in units of the critical temperature
+HOTTEST = 60.0  # in units of the critical temperature
 
 
 def curve_temperatures(eos: Eos, delta: Array) -> dict[str, Array]:

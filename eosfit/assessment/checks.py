@@ -1,0 +1,69 @@
+"""Verdicts on the physical behavior of an equation."""
+
+from collections.abc import Collection
+from difflib import get_close_matches
+
+import numpy as np
+
+from eosfit.assessment.result import Check
+from eosfit.errors import InputError
+from eosfit.models.base import Model
+from eosfit.models.eos import Eos
+from eosfit.models.pure_fluid import PureFluid
+from eosfit.models.saturation import stiffness
+from eosfit.models.shape import CHECK_FINENESS, CHECKS, Condition, Shape
+
+
+def verdict(name: str, conditions: list[Condition]) -> Check:
+    """Pass, or each fault with the state where it is worst. A state that cannot be calculated is a fault."""
+    faults: dict[str, str] = {}
+    for fault, margin, T, rho in conditions:
+        if (failed := ~(margin >= 0)).any():
+            worst = np.nan_to_num(margin, nan=-1e-9).argmin()
+            density = f" and {rho[worst]:.4g} kg/m3" if rho[worst] > 0 else ""
+            what = fault if np.isfinite(margin[worst]) else "the equation gives no value"
+            faults.setdefault(what, f"{what} at {T[worst]:.5g} K{density} ({failed.sum()} of {len(T)} states)")
+    if not conditions:
+        return Check(name, "off", "the equation has no ideal-gas part")
+    if faults:
+        return Check(name, "fail", "; ".join(faults.values()))
+    return Check(name, "pass", f"{sum(len(condition.T) for condition in conditions)} tests")
+
+
+def _loops(eos: Eos) -> Check:
+    """A van der Waals isotherm has one stretch of negative slope; reference equations have more."""
+    T = np.linspace(eos.T_min, 0.99 * eos.critical_point.T, 40)
+    liquid, vapor, _ = eos.envelope.solve(eos.T_reducing / T)
+    delta = vapor[:, None] + (liquid - vapor)[:, None] * np.linspace(0, 1, 400)
+    falling = stiffness(eos.residual, np.repeat(eos.T_reducing / T, 400), delta.ravel()).reshape(delta.shape) < 0
+    loops = (falling[:, 1:] & ~falling[:, :-1]).sum(axis=1)
+    if loops.max() <= 1:
+        return Check("two_phase_loops", "info", "one loop on each isotherm")
+    return Check(
+        "two_phase_loops", "info", f"up to {loops.max()} loops; more than one below {T[loops > 1].max():.4g} K"
+    )
+
+
+def check_model(model: Model, skip: Collection[str] = ()) -> list[Check]:
+    """A verdict on each of `CHECKS`; those in ``skip`` are off. Other forms may bring ``checks()`` of their own."""
+    if not isinstance(model, PureFluid):
+        if hasattr(model, "checks"):
+            return [Check(each.name, "off", "") if each.name in skip else each for each in model.checks()]
+        raise InputError(
+            "this is no equation of state of a pure fluid", model.name, "Name a Helmholtz or BWR equation."
+        )
+    for name in skip:
+        if name not in CHECKS:
+            nearest = get_close_matches(name, CHECKS, n=1)
+            mend = f"Did you mean {nearest[0]}?" if nearest else f"Choose from {', '.join(CHECKS)}."
+            raise InputError(f"there is no check {name!r}", mend=mend)
+    eos = model.eos
+    with np.errstate(all="ignore"):
+        if np.isnan(eos.critical_point.T):
+            return [Check("critical_point", "fail", f"none near {eos.T_reducing:g} K, so nothing else can be tested")]
+        shape = Shape(eos, CHECK_FINENESS, eos.phase, eos.saturation)
+        checks = [
+            Check(name, "off", "switched off") if name in skip else verdict(name, shape.conditions(name))
+            for name in CHECKS
+        ]
+        return [*checks, _loops(eos)]
