@@ -90,14 +90,12 @@ def _with_unit(column: Column, multiplier: float, text: str) -> Column:
             return column._replace(relative=True, unit=Unit((0.01 if bare == "%" else 1.0) / multiplier))
         if column.relative:
             return column._replace(fault=InputError("a relative uncertainty has no unit but %"))
+    if re.match(r"[×x*] ?10", unbracketed(text)):
+        mend = "Put the power of ten before the symbol, as in '10^3 rho / (g/cm3)', or before the unit alone."
+        return column._replace(fault=InputError(f"{quote(text)} may multiply the numbers or the unit", mend=mend))
     try:
         unit = parse_unit(text, column.quantity)
     except InputError as error:
-        if re.match(r"[×x*] ?10", unbracketed(text)):
-            error = InputError(
-                f"{quote(text)} may multiply the numbers or the unit",
-                mend="Put the power of ten before the symbol, as in '10^3 rho / (g/cm3)', or before the unit alone.",
-            )
         return column._replace(fault=error)
     return column._replace(unit=unit._replace(factor=unit.factor / multiplier))
 

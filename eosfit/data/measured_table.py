@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 
 @dataclass
@@ -20,12 +22,17 @@ class Table:
     lines: Sequence[int] = ()
     scale: str | None = None
     citation: str = ""
-    part: str = ""  # tells apart the sets of one file
-    properties: tuple[str, ...] = ()  # what was measured, where the file says so
+    measured: str = ""  # the property, where the file says which it is
     origin: str | None = None
+    first_row: int = 0  # how many rows the file's earlier tables have
+
+    @property
+    def rows(self) -> NDArray[np.int_]:
+        """The data rows' numbers, from 1, as ``eosfit data`` prints them."""
+        return np.arange(1, len(self.numbers) + 1) + self.first_row
 
     def place(self, row: int) -> str:
         """A data row, from 0, as a message names it."""
         if self.lines:
             return f"{self.label}, line {self.lines[row]} (data row {row + 1})"
-        return f"{self.label}, data row {row + 1}"
+        return f"{self.label}, data row {self.first_row + row + 1}"

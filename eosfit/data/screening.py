@@ -13,7 +13,7 @@ Mask = NDArray[np.bool_]
 
 _SATURATED = ("ps", "rho_liq", "rho_vap", "hvap", "cs")
 _MEASUREMENT = ["property", "T", "p", "rho", "x1", "value"]
-_PHASE_MARGIN = 1.05  # a liquid is often printed at a rounded pressure just below the vapor pressure
+_PHASE_MARGIN = 1.1  # a liquid is often printed at a rounded pressure just below the vapor pressure
 _SET_FACTOR, _ROW_FACTOR, _BETWEEN_SETS = 1.6, 3.0, 1.25
 _UNIT_FACTORS = {
     **{10.0**n: "a power of ten" for n in range(1, 10)},
@@ -94,7 +94,7 @@ def _phase_faults(points: pd.DataFrame, band: Bounds, critical: Critical) -> dic
 def _cause(factor: float, molar_mass: float | None) -> str:
     causes = dict(_UNIT_FACTORS)
     if molar_mass:
-        causes |= {size: "a molar for a mass basis, or the reverse" for size in (1000 * molar_mass, molar_mass)}
+        causes |= dict.fromkeys((1000 * molar_mass, molar_mass), "a molar for a mass basis, or the reverse")
     misfit, cause = min((abs(abs(np.log(factor)) - abs(np.log(size))), cause) for size, cause in causes.items())
     return f"; perhaps {cause}" if misfit < 0.1 else ""
 

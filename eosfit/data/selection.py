@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eosfit.data.measured_table import Table
-from eosfit.data.suggestions import nearest, quote
 from eosfit.data.units import parse_quantity
 from eosfit.errors import InputError
 
@@ -34,20 +33,18 @@ def _label(value: Any) -> str:
 def select_rows(table: Table, select: Mapping[str, Any], molar_mass: float | None) -> NDArray[np.object_]:
     """For each row, why it is left out, or an empty text. The place of an error is the key at fault."""
     reasons = np.full(len(table.numbers), "", dtype=object)
-    quantities = [key for key in table.numbers if not key.startswith("u(")]
+    quantities = {key.casefold(): key for key in table.numbers}
     extras = {name.casefold(): name for name in table.extras}
     for key, wanted in select.items():
-        if key in quantities:
+        if quantity := quantities.get(key.casefold()):
             try:
-                kept = _within(table.numbers[key].to_numpy(), wanted, key, molar_mass)
+                kept = _within(table.numbers[quantity].to_numpy(), wanted, quantity, molar_mass)
             except InputError as error:
                 raise InputError(error.problem, key, error.mend) from None
         elif key.casefold() in extras:
             labels = {_label(value) for value in (wanted if isinstance(wanted, list | tuple) else [wanted])}
             kept = np.array([_label(value) in labels for value in table.extras[extras[key.casefold()]]])
-        else:
-            raise InputError(
-                f"{table.label} has no column {quote(key)}", key, nearest(key, [*quantities, *table.extras])
-            )
+        else:  # a column of another set of the same record
+            continue
         reasons[~kept & (reasons == "")] = f"not selected by {key}"
     return reasons

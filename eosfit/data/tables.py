@@ -29,7 +29,9 @@ _OTHER_FORMATS = {
 }
 
 
-def parse_tables(content: bytes, label: str, options: TableOptions, fluid: str = "") -> tuple[list[Table], list[str]]:
+def parse_tables(
+    content: bytes, label: str, options: TableOptions, fluid: str | None = None
+) -> tuple[list[Table], list[str]]:
     """The tables in a file, told by its content and not by its name, and notes on how they were read."""
     for start, (what, mend) in _OTHER_FORMATS.items():
         if content.startswith(start):
@@ -115,11 +117,14 @@ def read_table(
         notes.append(
             f"{label}: shown as printed; a fit converts it from {shipped.temperature_scale}, as the catalog says"
         )
+    compounds = {table.extras["compound"][0] for table in tables if table.measured}
+    if kilograms_per_mole and len(compounds) > 1:
+        raise InputError("one molar mass for several compounds", label, "Name the 'compound' too.")
     frames = []
     for table in tables:
         convert(table, settings.temperature_scale, kilograms_per_mole)
         headers = {key: si_header(key, key in table.molar) for key in table.numbers}
-        extras = table.extras.assign(set=table.part, citation=table.citation) if table.part else table.extras
+        extras = table.extras.assign(citation=table.citation) if table.citation else table.extras
         frames.append((table.numbers.rename(columns=headers), extras))
     frame = pd.concat([pd.concat(side, ignore_index=True) for side in zip(*frames, strict=True)], axis=1)
     frame.attrs["notes"] = notes

@@ -1,0 +1,61 @@
+"""Which compound of a ThermoML record a name means."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from eosfit.data.suggestions import quote
+from eosfit.errors import InputError
+
+
+class Compound(NamedTuple):
+    """A compound as a record identifies it; what it does not give is empty."""
+
+    names: tuple[str, ...]
+    cas: str
+    inchi_key: str
+    formula: str
+
+    @property
+    def name(self) -> str:
+        return self.names[0]
+
+
+def _folded(name: str) -> str:
+    return re.sub(r"^n[-_ ]|[\W_]", "", name.casefold())
+
+
+def _registry_number(name: str) -> str:
+    """The digits of the CAS number that `chemicals` has for a name, or nothing."""
+    from chemicals.identifiers import get_pubchem_db
+
+    for spelling in (name, name.lower(), name.lower().replace("_", "-"), _folded(name)):
+        if found := get_pubchem_db().search_name(spelling, autoload=False):
+            return str(found.CAS)
+    return ""
+
+
+def _cas(compound: Compound) -> str:
+    return compound.cas or next(filter(None, map(_registry_number, compound.names)), "")
+
+
+def choose_compounds(
+    compounds: Sequence[Compound], wanted: str | None, fluid: str | None, label: str
+) -> tuple[Sequence[Compound], list[str]]:
+    """The compound ``wanted``, else the one that is ``fluid``, else all; and a note if the match is only assumed."""
+    name = fluid if wanted is None else wanted
+    if name is None or not compounds or (not name and len(compounds) == 1):
+        return compounds, []
+    matches = [c for c in compounds if _folded(name) in {_folded(known) for known in (*c.names, *c[1:]) if known}]
+    if name and not matches:
+        cas = _folded(name) if re.fullmatch(r"\d+-\d\d-\d", name) else _registry_number(name)
+        matches = [compound for compound in compounds if cas and _cas(compound) == cas]
+        if not matches and wanted is None and len(compounds) == 1 and not (cas and _cas(compounds[0])):
+            return compounds, [f"its only pure compound, {compounds[0].name}, is taken to be {name}"]
+    if len(matches) == 1:
+        return matches, []
+    problem = f"no pure-fluid data of {quote(name)}" if name else "it holds several compounds"
+    if matches:
+        problem = f"{quote(name)} fits several compounds"
+    listed = ", ".join(quote(compound.name) for compound in (matches or compounds)[:20])
+    raise InputError(problem, label, f"Set 'compound' to one of {listed}.")

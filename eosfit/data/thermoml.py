@@ -1,0 +1,342 @@
+"""The pure-fluid sets of a ThermoML record (the IUPAC standard, versions 2 to 4).
+
+A record is a list of blocks. Each has its components and phases, the properties measured, the variables that change
+from row to row, and the constraints that do not.
+"""
+
+import math
+import re
+from collections import Counter, defaultdict
+from statistics import NormalDist
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, ParseError
+
+import pandas as pd
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import fromstring
+
+from eosfit.data.compounds import Compound, choose_compounds
+from eosfit.data.layout import check_size
+from eosfit.data.measured_table import Table
+from eosfit.data.schema import TableOptions
+from eosfit.data.suggestions import quote
+from eosfit.data.text_files import decode
+from eosfit.data.units import parse_unit
+from eosfit.errors import InputError
+
+# ThermoML names a quantity as "Mass density, kg/m3"; the unit is read from the name.
+_QUANTITIES = {
+    "Temperature": "T",
+    "Pressure": "p",
+    "Mass density": "rho",
+    "Amount density": "rho",
+    "Specific volume": "v",
+    "Molar volume": "v",
+    "Compressibility factor": "Z",
+    "Vapor or sublimation pressure": "ps",
+    "Boiling temperature at pressure P": "T",
+    "Normal boiling temperature": "T",
+    "Molar enthalpy of vaporization or sublimation": "hvap",
+    "Molar heat capacity at constant pressure": "cp",
+    "Specific heat capacity at constant pressure": "cp",
+    "Molar heat capacity at constant volume": "cv",
+    "Specific heat capacity at constant volume": "cv",
+    "Molar heat capacity at saturation pressure": "cs",
+    "Speed of sound": "w",
+    "2nd virial coefficient": "B",
+    "3rd virial coefficient": "C",
+    "Viscosity": "eta",
+}
+_PHASES = {"Liquid": "liquid", "Metastable liquid": "liquid", "Gas": "gas", "Ideal gas": "gas", "Fluid": ""}
+_AIR = "Air at 1 atmosphere"
+_ATMOSPHERE = 101325.0
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?")
+_READING_KEYS = ("columns", "decimal", "fill_down", "wide", "ice_point", "ambient_pressure")
+
+
+class _Skip(Exception):
+    """Why a property of a block is of no use here."""
+
+
+class _Field(NamedTuple):
+    """A property, variable or constraint: its quantity, its factor to SI, and the element that defines it."""
+
+    quantity: str
+    factor: float
+    molar: bool
+    definition: Element
+
+
+class _SetKey(NamedTuple):
+    """Blocks that agree in all of this make one set."""
+
+    compound: Compound
+    property: str
+    quantities: tuple[tuple[str, bool], ...]
+    origin: str
+
+
+def _text(element: Element, path: str) -> str:
+    return " ".join((element.findtext(path) or "").split())
+
+
+def _number(element: Element | None, tag: str) -> float:
+    if element is None or element.find(tag) is None:
+        return math.nan
+    if not _NUMBER.fullmatch(text := _text(element, tag)):
+        raise InputError(f"{tag} is {quote(text)}, not a number", mend="Correct it; XML needs a decimal point.")
+    return float(text)
+
+
+def _parse(content: bytes, label: str, encoding: str | None) -> Element:
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding *= *["']((?!utf)[\w-]+)""", content, re.IGNORECASE)
+    text, _ = decode(content, label, encoding or (declared[1].decode() if declared else None))
+    check_size(text.count("NumValues>") // 2, 0, label)
+    try:  # the declaration goes, as an editor may have changed the encoding and left it standing
+        root: Element = fromstring(re.sub(r"\A(\s*)<\?xml[^>]*>", r"\1", text))
+    except DefusedXmlException:
+        raise InputError("XML that declares entities is not read", label, "Remove the DOCTYPE.") from None
+    except ParseError as error:
+        problem = f"not well-formed XML ({str(error).partition(':')[0]})"
+        raise InputError(problem, f"{label}, line {error.position[0]}", "Fetch the record again.") from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    if root.tag != "DataReport":
+        problem = f"not a ThermoML record: it starts with {quote(root.tag)}, not 'DataReport'"
+        raise InputError(problem, label, "Save a spreadsheet as .xlsx or CSV.")
+    return root
+
+
+def _citation(root: Element) -> str:
+    authors = [re.sub(r"\s*\[.*\]", "", _text(author, ".")) for author in root.findall("Citation/sAuthor")]
+    journal, volume, year, pages, doi = (
+        _text(root, f"Citation/{tag}") for tag in ("sPubName", "sVol", "yrPubYr", "sPage", "sDOI")
+    )
+    article = " ".join(filter(None, (journal, volume, year and f"({year})", pages)))
+    return ", ".join(filter(None, ("; ".join(authors), article, doi and f"doi:{doi}")))
+
+
+def _references(element: Element) -> list[tuple[str, str]]:
+    """The numbers by which a block points at a compound."""
+    return [(tag, text) for tag in ("nCompIndex", "RegNum/nOrgNum", "RegNum/nCASRNum") if (text := _text(element, tag))]
+
+
+def _compounds(root: Element) -> dict[tuple[str, str], Compound]:
+    compounds = {}
+    for element in root.findall("Compound"):
+        names = [_text(name, ".") for tag in ("sCommonName", "sIUPACName", "sCASName") for name in element.findall(tag)]
+        codes = [_text(element, tag) for tag in ("RegNum/nCASRNum", "sStandardInChIKey", "sFormulaMolec")]
+        compound = Compound(tuple(names or [codes[2]]), *codes)
+        compounds |= dict.fromkeys(_references(element), compound)
+    return compounds
+
+
+def _field(name: str, definition: Element) -> _Field:
+    title, _, unit_text = name.partition(", ")
+    if title not in _QUANTITIES:
+        raise _Skip(
+            "not a property that eosfit fits" if definition.tag == "Property" else f"it depends on {quote(name)}"
+        )
+    unit = parse_unit(unit_text, _QUANTITIES[title])
+    return _Field(_QUANTITIES[title], unit.factor, unit.molar, definition)
+
+
+def _coverage(assessment: Element | None, combined: str, default: float | None) -> float | None:
+    if (factor := _number(assessment, f"n{combined}CoverageFactor")) > 0:
+        return factor
+    if 0 < (level := _number(assessment, f"n{combined}UncertLevOfConfid")) < 100:
+        return 2.0 if level == 95 else NormalDist().inv_cdf(0.5 + level / 200)  # by custom, 95 % stands for k = 2
+    return default
+
+
+def _size(assessment: Element | None, kind: str) -> float:
+    """The stated size of an uncertainty; of an asymmetric one, the larger side."""
+    if assessment is not None and (sides := assessment.find(f"Asym{kind}Uncert")) is not None:
+        return max(abs(_number(sides, "nPositiveValue")), abs(_number(sides, "nNegativeValue")))
+    return abs(_number(assessment, f"n{kind}UncertValue"))
+
+
+def _uncertainty(cell: Element, definition: Element, tag: str, coverage: float | None, notes: Counter[str]) -> float:
+    """The first standard uncertainty under ``tag``: stated with the value, or else for the whole column."""
+    combined = "Comb" if tag == "CombinedUncertainty" else ""
+    number = f"n{combined}UncertAssessNum"
+    shared = definition.findall(tag)
+    for stated in [*cell.findall(tag), *shared]:
+        if (standard := _size(stated, f"{combined}Std")) >= 0:
+            return standard
+        if (expanded := _size(stated, f"{combined}Expand")) >= 0:
+            described = next((other for other in shared if _text(other, number) == _text(stated, number)), None)
+            factor = _coverage(stated, combined, None) or _coverage(described, combined, coverage)
+            if factor is None:
+                notes["expanded uncertainties with no coverage factor are taken at k = 2"] += 1
+            return expanded / (factor or 2)
+    return math.nan
+
+
+def _meaning(block: Element, measured: _Field, name: str, state: set[str]) -> tuple[str, str, dict[str, float]]:
+    """The property that eosfit makes of a block's, its phase, and any pressure that goes without saying."""
+    definition, quantity = measured.definition, measured.quantity
+    own = _text(definition, "PropPhaseID/ePropPhase")
+    phases = {_text(phase, "ePhase") for phase in block.findall("PhaseID")} | {own}
+    if other := sorted(phase for phase in phases - {_AIR, ""} if phase.partition(" (")[0] not in _PHASES):
+        raise _Skip(f"the phase {quote(other[0])} is not a fluid")
+    if (presentation := _text(definition, "ePresentation")) not in ("", "Direct value, X"):
+        raise _Skip(f"given as {quote(presentation)}")
+    phase = _PHASES.get(own or _text(block, "PhaseID/ePhase"), "")
+    if quantity == "T":
+        if "p" not in state and not name.startswith("Normal"):
+            raise _Skip("no pressure is given")
+        return "ps", "", {} if "p" in state else {"ps": _ATMOSPHERE}
+    if "T" not in state:
+        raise _Skip("no temperature is given")
+    if quantity in ("ps", "hvap", "cs", "B", "C"):
+        return quantity, "", {}
+    if own == "Ideal gas":
+        if quantity != "cp":
+            raise _Skip("an ideal-gas value")
+        return "cp0", "", {}
+    property = "rho" if quantity == "v" else quantity
+    if {"Liquid", "Gas"} <= phases and phase:
+        if quantity == "cv":
+            raise _Skip("measured in the two-phase region")
+        if property == "rho":
+            return {"liquid": "rho_liq", "gas": "rho_vap"}[phase], phase, {}
+        if quantity != "Z":
+            return property, phase, {}
+    if state & ({"p"} if property == "rho" else {"p", "rho", "v"}):
+        return property, phase, {}
+    if _AIR in phases:
+        return property, phase, {"p": _ATMOSPHERE}
+    raise _Skip("no pressure or density is given")
+
+
+def _state_fields(block: Element) -> tuple[dict[str, _Field], list[_Field]]:
+    variables = {
+        _text(variable, "nVarNumber"): _field(_text(variable, "VariableID/VariableType/*"), variable)
+        for variable in block.findall("Variable")
+    }
+    constraints = [
+        (_text(element, "ConstraintID/ConstraintType/*"), element) for element in block.findall("Constraint")
+    ]
+    # The frequency of a sound wave, and a pure fluid's mole fraction of 1, do not change the state.
+    idle = ("Frequency", "Wavelength", "Mole fraction", "Mass fraction")
+    return variables, [_field(name, element) for name, element in constraints if not name.startswith(idle)]
+
+
+def _read_property(
+    block: Element, definition: Element, compound: Compound, coverage: float | None, notes: Counter[str]
+) -> tuple[_SetKey, list[dict[str, float | str]]]:
+    name = _text(definition, ".//ePropName")
+    measured = _field(name, definition)
+    variables, constraints = _state_fields(block)
+    state = [*variables.values(), *constraints]
+    property, phase, implied = _meaning(block, measured, name, {field.quantity for field in state})
+    if property in ("ps", "cp0", "rho_liq", "rho_vap"):  # T fixes these; a boiling point's pressure is its value
+        renamed = {"p": "ps"} if measured.quantity == "T" else {"cp": "cp0", "rho": property}
+    else:
+        renamed = {}
+    rows: list[dict[str, float | str]] = []
+    for values in block.findall("NumValues"):
+        number = _text(definition, "nPropNumber")
+        cell = next((v for v in values.findall("PropertyValue") if _text(v, "nPropNumber") == number), None)
+        if cell is None:
+            continue
+        if cell.find("nPropValue") is None:
+            notes[f"skipped values of {name} for {compound.name} that are only upper or lower limits"] += 1
+            continue
+        combined = _uncertainty(cell, definition, "CombinedUncertainty", coverage, notes)
+        own = combined if combined >= 0 else _uncertainty(cell, definition, "PropUncertainty", coverage, notes)
+        cells = [(field, field.definition, "nConstraintValue", "ConstraintUncertainty") for field in constraints]
+        for value in values.findall("VariableValue"):
+            if (field := variables.get(_text(value, "nVarNumber"))) is None:
+                raise InputError(f"a value of variable {quote(_text(value, 'nVarNumber'))}, which is not defined")
+            cells.append((field, value, "nVarValue", "VarUncertainty"))
+        # A combined uncertainty already holds those of the state.
+        found = [
+            (
+                f,
+                _number(at, tag),
+                math.nan if combined >= 0 else _uncertainty(at, f.definition, spread, coverage, notes),
+            )
+            for f, at, tag, spread in cells
+        ]
+        row: dict[str, float | str] = {"T": math.nan, **implied}
+        for field, size, spread in [*found, (measured, _number(cell, "nPropValue"), own)]:
+            key = renamed.get(field.quantity, field.quantity)
+            row |= {key: size * field.factor, f"u({key})": spread * field.factor}
+        if not float(row["T"]) > 0:
+            raise InputError(f"value {len(rows) + 1} has no temperature above 0 K", mend="Correct it.")
+        if property in ("rho_liq", "rho_vap"):
+            row = {key: value for key, value in row.items() if key not in ("p", "u(p)")}
+        rows.append(row | {"phase": phase})
+    calculated = any(definition.find(f".//{tag}") is not None for tag in ("Prediction", "CriticalEvaluation"))
+    calculated |= _text(definition, ".//eMethodName").startswith(("Derived", "Calculated", "Statistical"))
+    quantities = tuple(sorted((renamed.get(f.quantity, f.quantity), f.molar) for f in [*state, measured]))
+    return _SetKey(compound, property, quantities, "derived" if calculated else "measured"), rows
+
+
+def _table(key: _SetKey, rows: list[dict[str, float | str]], label: str, citation: str, first_row: int) -> Table:
+    frame = pd.DataFrame(rows)
+    numbers = frame.drop(columns="phase").dropna(axis="columns", how="all")
+    molar = {name for quantity, is_molar in key.quantities for name in (quantity, f"u({quantity})") if is_molar}
+    return Table(
+        label,
+        numbers,
+        pd.DataFrame({"compound": key.compound.name, "phase": frame["phase"]}),
+        molar.intersection(numbers),
+        citation=citation,
+        measured=key.property,
+        origin=key.origin,
+        first_row=first_row,
+    )
+
+
+def thermoml_tables(
+    content: bytes, label: str, options: TableOptions, fluid: str | None
+) -> tuple[list[Table], list[str]]:
+    """One table for each pure compound and property, and notes on all that was skipped.
+
+    The compound is ``options.compound``, else the one that is ``fluid``; if that is None too, all are read.
+    """
+    root = _parse(content, label, options.encoding)
+    if unfit := [key for key in _READING_KEYS if getattr(options, key)]:
+        raise InputError(f"{unfit[0]!r} does not apply to a ThermoML record", label, "Remove it.")
+    known = _compounds(root)
+    blocks = []
+    for position, block in enumerate(root.findall("PureOrMixtureData"), 1):
+        parts = [next((known[r] for r in _references(part) if r in known), None) for part in block.findall("Component")]
+        if not parts or None in parts:
+            raise InputError(
+                "it names no compound of the record", f"{label}, block {position}", "Fetch the record again."
+            )
+        blocks.append((position, block, [part for part in parts if part]))
+    pure = list(dict.fromkeys(parts[0] for _, _, parts in blocks if len(parts) == 1))
+    chosen, remarks = choose_compounds(pure, options.compound, fluid, label)
+
+    sets: dict[_SetKey, list[dict[str, float | str]]] = defaultdict(list)
+    skipped: Counter[tuple[str, str]] = Counter()
+    notes: Counter[str] = Counter(remarks)
+    for position, block, parts in blocks:
+        count, names = len(block.findall("NumValues")), " + ".join(part.name for part in parts)
+        if len(parts) > 1 or parts[0] not in chosen:
+            skipped[names, "a mixture" if len(parts) > 1 else "another compound"] += count
+            continue
+        for definition in block.findall("Property"):
+            try:
+                key, rows = _read_property(block, definition, parts[0], options.coverage, notes)
+                sets[key] += rows
+            except _Skip as reason:
+                skipped[f"{quote(_text(definition, './/ePropName'))} of {names}", str(reason)] += count
+            except InputError as error:
+                raise InputError(error.problem, f"{label}, block {position}", error.mend) from None
+    for reaction in root.findall("ReactionData"):
+        skipped["reaction data", "not a property of a fluid"] += len(reaction.findall("NumValues"))
+    reasons = [f"skipped {what} ({count} rows): {why}" for (what, why), count in skipped.items()]
+
+    tables: list[Table] = []
+    for key, rows in sets.items():
+        if rows:
+            tables.append(_table(key, rows, label, _citation(root), sum(len(table.numbers) for table in tables)))
+    if not tables:
+        raise InputError("; ".join(["no pure-fluid set that eosfit can use", *reasons[:3]]), label)
+    return tables, [f"{label}: {note}" for note in [*reasons, *notes]]
