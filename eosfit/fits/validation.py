@@ -39,12 +39,11 @@ def assign_folds(points: pd.DataFrame, folds: int, hold_out: str) -> pd.Series:
 def _predict_fold(job: Job[Any], refit: Any, held_out: pd.Index) -> Prediction:
     job = job.for_worker(held_out=True)
     job.points.loc[held_out, "role"] = "compare"
-    points = job.points.loc[held_out]
     try:
         model = refit(job.points) if refit else kind_module(job.config.kind).fit(job).model
     except EosfitError as error:
-        return Prediction.refusal(len(points), f"no fit without this fold: {getattr(error, 'problem', error)}")
-    return predict_points(model, points)
+        return Prediction.refusal(len(held_out), f"no fit without this fold: {getattr(error, 'problem', error)}")
+    return predict_points(model, job.points.loc[held_out])  # after the fit, which may have restated the points
 
 
 def cross_validate(fresh: Job[Any], done: Job[Any], outcome: Outcome) -> tuple[pd.Index, Prediction] | None:
