@@ -1,3 +1,50 @@
-"""Fit equations of state to measurements."""
+"""Fit equations of state to measurements.
+
+Each name is imported on first use, so that ``import eosfit`` and ``eosfit --help`` are instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from eosfit.errors import EosfitError, FitError, InputError, RangeWarning
+
+if TYPE_CHECKING:
+    from eosfit.api.fitting import fit, fit_many, write_result
+    from eosfit.assessment.result import FitResult
+    from eosfit.data.tables import read_table
+    from eosfit.models.base import Model
+    from eosfit.storage import load_model
 
 __version__ = "0.1.0"
+__all__ = [
+    "EosfitError",
+    "FitError",
+    "FitResult",
+    "InputError",
+    "Model",
+    "RangeWarning",
+    "fit",
+    "fit_many",
+    "load_model",
+    "read_table",
+    "write_result",
+]
+
+_MODULES = {
+    "api.fitting": ("fit", "fit_many", "write_result"),
+    "assessment.result": ("FitResult",),
+    "data.tables": ("read_table",),
+    "models.base": ("Model",),
+    "storage": ("load_model",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,98 @@
+"""Run configs and write their results."""
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+from pathlib import Path
+
+from eosfit.assessment.result import FitResult
+from eosfit.errors import EosfitError, InputError
+from eosfit.fits.job import Progress, silent
+from eosfit.fits.runner import ConfigSource, Prepared, prepare_job, run_job
+from eosfit.output.folder import check_result_folder, write_result_folder
+from eosfit.output.result_files import result_files
+from eosfit.parallel import Workers, one_blas_thread
+
+
+def fit(
+    config: ConfigSource,
+    out: str | Path | None = None,
+    *,
+    seed: int | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> FitResult:
+    """Run a config: a YAML file, the name of a shipped one, or a mapping of the same keys.
+
+    The result folder is written only if ``out`` is given. ``seed`` overrides the config's. Independent work runs on
+    ``jobs`` processes, or on the Dask cluster at ``scheduler``. ``progress`` is called with a line of text now and then.
+    """
+    workers, prepared = Workers(jobs, scheduler), prepare_job(config, seed)
+    if out is not None:
+        check_result_folder(Path(out))
+    result = run_job(prepared, workers, progress)
+    if out is not None:
+        progress("writing the report")
+        write_result(result, out)
+    return result
+
+
+def write_result(result: FitResult, out: str | Path) -> None:
+    """Write the result folder, whole or not at all. An earlier result there is replaced; other files stay."""
+    with one_blas_thread():
+        files = result_files(result)
+    result.warnings += write_result_folder(Path(out), files)
+
+
+def _attempt(
+    with_files: bool, prepared: Prepared, progress: Progress = silent
+) -> tuple[FitResult | EosfitError, dict[str, bytes]]:
+    """The files travel back with the result, since a worker need not see the caller's disk."""
+    try:
+        result = run_job(prepared, progress=progress)
+    except EosfitError as error:
+        return error, {}
+    with one_blas_thread():
+        return result, result_files(result) if with_files else {}
+
+
+def _attempts(
+    jobs: dict[str, Prepared], with_files: bool, workers: Workers, progress: Progress
+) -> Iterator[tuple[FitResult | EosfitError, dict[str, bytes]]]:
+    if workers != Workers():
+        progress(f"running {len(jobs)} configs on {workers.scheduler or f'{workers.jobs} processes'}")
+        yield from workers.map(partial(_attempt, with_files), jobs.values())
+        return
+    for name, prepared in jobs.items():
+        yield _attempt(with_files, prepared, partial(lambda name, text: progress(f"{name}: {text}"), name))
+
+
+def fit_many(
+    configs: Iterable[ConfigSource],
+    out: str | Path | None = None,
+    *,
+    seed: int | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> dict[str, FitResult | EosfitError]:
+    """Run several configs side by side, each into ``out/NAME``. All are checked before the first one starts.
+
+    A fit that fails does not stop the others: its error stands in place of its result.
+    """
+    workers = Workers(jobs, scheduler)
+    prepared: dict[str, Prepared] = {}
+    for config in configs:
+        each = prepare_job(config, seed)
+        name = each.job.file.name if isinstance(config, str | Path) else f"config_{len(prepared) + 1}"
+        if name.casefold() in map(str.casefold, prepared):
+            raise InputError(f"two configs are named {name}", str(config), "Rename one, or fit them in two calls.")
+        prepared[name] = each
+        if out is not None:
+            check_result_folder(Path(out) / name)
+    results: dict[str, FitResult | EosfitError] = {}
+    for name, (result, files) in zip(prepared, _attempts(prepared, out is not None, workers, progress), strict=True):
+        if out is not None and isinstance(result, FitResult):
+            result.warnings += write_result_folder(Path(out) / name, files)
+        results[name] = result
+    return results

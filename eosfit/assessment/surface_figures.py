@@ -1,0 +1,133 @@
+"""The figures by which the shape of a Helmholtz surface is judged, also where nothing was measured."""
+
+import numpy as np
+
+from eosfit.assessment.figures import Figure, Panel, Series
+from eosfit.models.base import Array
+from eosfit.models.ideal_curves import ideal_curves
+from eosfit.models.properties import SaturatedPhases
+from eosfit.models.pure_fluid import PureFluid
+
+_ISOBARS = (0.03, 0.25, 0.6, 1.3, 2.5, 6.0, 25.0)  # in units of the critical pressure
+_ISOTHERMS = (0.5, 0.65, 0.8, 0.9, 1.0, 1.1, 1.3, 1.6)  # in units of the critical temperature
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def _saturation(model: PureFluid) -> SaturatedPhases:
+    Tc = model.critical_point.T
+    return model.eos.saturation(Tc - (Tc - model.range.T_min) * np.linspace(1, 0.004, 160) ** 2)
+
+
+def _dome(pair: SaturatedPhases, name: str) -> Array:
+    """Up the vapor side and down the liquid side."""
+    if name == "p":
+        return np.concatenate([pair.ps, pair.ps[::-1]])
+    return np.concatenate([getattr(pair.vapor, name), getattr(pair.liquid, name)[::-1]])
+
+
+def _highest_pressure(model: PureFluid) -> float:
+    return float(np.clip(model.range.p_max, 3 * model.critical_point.p, 100 * model.critical_point.p))
+
+
+def _virial_figure(model: PureFluid) -> Figure:
+    Tc, molar_mass = model.critical_point.T, model.fluid.molar_mass
+    T = np.geomspace(0.3 * Tc, 5 * Tc, 400)
+    panels = []
+    for power, label, floor in ((1, "B / (cm³/mol)", 0.6), (2, "C / (dm⁶/mol²)", 1.0)):
+        values = model.eos.virial(T, power) * (molar_mass * (1e6 if power == 1 else 1e3)) ** power
+        size = np.nanmax(np.abs(values[floor * Tc <= T]))
+        high = min(max(np.nanmax(values), 0.0), 10 * size)
+        limits = (-size if power == 1 else -high or -size, high + 0.12 * size)
+        panels.append(Panel("T / K", label, [Series(T, values)], x_limits=(0, T[-1]), y_limits=limits))
+    caption = "To five times the critical temperature. Both should fall steeply when cold, and have one maximum."
+    return Figure("virial_coefficients", "Second and third virial coefficients", panels, caption)
+
+
+def _ideal_curve_figure(model: PureFluid, pair: SaturatedPhases) -> Figure:
+    Tc, pc, _ = model.critical_point
+    series = [Series(T / Tc, p / pc, name) for name, (T, p) in ideal_curves(model.eos).items()]
+    highest = max((np.nanmax(each.y) for each in series if np.isfinite(each.y).any()), default=100.0)
+    series.append(Series(pair.vapor.T / Tc, pair.ps / pc, "vapor pressure", "boundary"))
+    panel = Panel("T / Tc", "p / pc", series, x_scale="log", y_scale="log", y_limits=(0.03, 2 * max(highest, 1.0)))
+    caption = (
+        "Z = 1 on the ideal curve, (dZ/dρ)T = 0 on the Boyle curve, (dZ/dT)p = 0 on the Joule-Thomson curve and "
+        "(dZ/dT)ρ = 0 on the Joule inversion curve. They should be smooth and nested."
+    )
+    return Figure("ideal_curves", "Ideal curves", [panel], caption)
+
+
+def _isobar_figure(model: PureFluid, pair: SaturatedPhases) -> Figure:
+    eos, (Tc, pc, _) = model.eos, model.critical_point
+    T_max = float(np.clip(model.range.T_max, 1.3 * Tc, 2.5 * Tc))
+    grid = np.union1d(np.linspace(model.range.T_min, T_max, 220), np.linspace(0.97 * Tc, 1.2 * Tc, 80))
+    lines: dict[str, list[Series]] = {"cv": [], "cp": [], "w": []}
+    for p in (_rounded(ratio * pc, 1 if ratio < 1 or ratio > 2 else 2) for ratio in _ISOBARS):
+        boiling = np.interp(np.log(p), np.log(pair.ps), pair.vapor.T, left=np.nan, right=np.nan)
+        T = np.sort(np.append(grid[~(np.abs(grid - boiling) < 0.05)], [boiling - 0.05, boiling + 0.05]))
+        phase = eos.phase(T, eos.density(T, np.full(len(T), p)).values)
+        for name, series in lines.items():
+            series.append(Series(T, getattr(phase, name) / (1 if name == "w" else 1e3), f"{p / 1e6:g} MPa"))
+    panels = []
+    for name, series in lines.items():
+        values = np.concatenate([each.y for each in series])
+        low, high = np.nanmin(values), min(np.nanmax(values), 2.6 * np.nanmedian(values) if name != "w" else np.inf)
+        dome = Series(_dome(pair, "T"), _dome(pair, name) / (1 if name == "w" else 1e3), "saturation", "boundary")
+        limits = (0.0 if name == "w" else low - 0.06 * (high - low), high + 0.06 * (high - low))
+        label = "w / (m/s)" if name == "w" else f"{name} / (kJ/(kg K))"
+        panels.append(Panel("T / K", label, [*series, dome], y_limits=limits))
+    caption = f"Beyond the range ({model.range}) these are extrapolations."
+    return Figure("isobars", "Heat capacities and speed of sound along isobars", panels, caption)
+
+
+def _isotherm(model: PureFluid, T: float, p_low: float, p_high: float) -> dict[str, Array]:
+    """p, rho and h of the stable fluid, straight across the two-phase region."""
+    eos = model.eos
+    ends = eos.density(np.full(2, T), np.array([p_low, p_high])).values
+    pair = eos.saturation(np.array([T]))
+    rho = np.union1d(np.geomspace(*ends, 150), np.linspace(*ends, 200))
+    if two_phase := bool(p_low < pair.ps[0] < p_high):
+        vapor, liquid = pair.rho_vap[0], pair.rho_liq[0]
+        compressed = liquid + (ends[1] - liquid) * np.linspace(0, 1, 80) ** 3
+        rho = np.concatenate([rho[rho < vapor], [vapor], compressed])
+    elif pair.ps[0] <= p_low:
+        rho = ends[0] + (ends[1] - ends[0]) * np.linspace(0, 1, 80) ** 3
+    phase = eos.phase(np.full(len(rho), T), rho)
+    return {"rho": rho, "p": np.where(two_phase & (rho == pair.rho_liq[0]), pair.ps[0], phase.p), "h": phase.h}
+
+
+def _isotherm_figures(model: PureFluid, pair: SaturatedPhases) -> list[Figure]:
+    Tc, pc, rho_c = model.critical_point
+    p_low, p_high = pc / 1000, _highest_pressure(model)
+    temperatures = [Tc if ratio == 1 else _rounded(ratio * Tc, 2) for ratio in _ISOTHERMS]
+    curves = {f"{T:.5g} K": _isotherm(model, T, p_low, p_high) for T in temperatures if model.range.T_min <= T}
+
+    def series(name: str, unit: float) -> list[Series]:
+        shown = np.where(_dome(pair, "p") > 0.7 * p_low, _dome(pair, name), np.nan)
+        dome = Series(shown / unit, _dome(pair, "p") / 1e6, "saturation", "boundary")
+        return [*(Series(curve[name] / unit, curve["p"] / 1e6, label) for label, curve in curves.items()), dome]
+
+    whole = (p_low / 1e6, p_high / 1e6)
+    by_density = [
+        Panel("ρ / (kg/m³)", "p / MPa", series("rho", 1), y_scale="log", y_limits=whole),
+        Panel("ρ / (kg/m³)", "p / MPa", series("rho", 1), x_limits=(0, 2.6 * rho_c), y_limits=(0, 2.5 * pc / 1e6)),
+    ]
+    by_enthalpy = Panel("h / (kJ/kg)", "p / MPa", series("h", 1e3), y_scale="log", y_limits=whole)
+    return [
+        Figure("isotherms", "Isotherms", by_density, "The whole range, and the critical region on a linear scale."),
+        Figure("pressure_enthalpy", "Pressure-enthalpy diagram", [by_enthalpy], "With isotherms."),
+    ]
+
+
+def surface_figures(model: PureFluid) -> list[Figure]:
+    """B and C, the ideal curves, isobars of cv, cp and w, p-rho isotherms and the p-h diagram."""
+    with np.errstate(all="ignore"):
+        pair = _saturation(model)
+        return [
+            _virial_figure(model),
+            _ideal_curve_figure(model, pair),
+            _isobar_figure(model, pair),
+            *_isotherm_figures(model, pair),
+        ]

@@ -1,0 +1,54 @@
+"""The command line. Each command is a thin call of a public function, which it imports only when it runs."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from eosfit import __version__
+from eosfit.cli.data import data
+from eosfit.cli.fit import fit
+from eosfit.cli.terminal import complain
+from eosfit.errors import EosfitError, InputError
+
+COMMANDS = {"fit": fit, "data": data}
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+for _name, _command in COMMANDS.items():
+    app.command(_name)(_command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"eosfit {__version__}")
+        raise typer.Exit
+
+
+@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
+def _eosfit(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Fit equations of state to measurements.
+
+    MODEL is a result folder, a model.json, a published equation such as sarin_2007, or coolprop:NAME.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. Returns 0, 1 for a failed fit, check or state, 2 for bad input, or 130 after Ctrl-C."""
+    if "numpy" not in sys.modules:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # starting the threads costs more than they ever gain here
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
+    try:
+        app(arguments, prog_name="eosfit")
+    except EosfitError as error:
+        complain("error", error)
+        return 2 if isinstance(error, InputError) else 1
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    return 0

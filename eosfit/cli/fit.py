@@ -1,0 +1,41 @@
+"""``eosfit fit``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import eosfit
+from eosfit.cli.terminal import Jobs, Scheduler, complain, progress_display
+
+
+def fit(
+    configs: Annotated[list[str], typer.Argument(metavar="CONFIG...", help="A YAML file, or a shipped config's name.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The result folder; with several configs, their parent. [default: out/NAME]"),
+    ] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="The seed of the search, over the config's.")] = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+) -> None:
+    """Fit an equation, and write it with its statistics and report."""
+    with progress_display() as progress:
+        from eosfit.output.console import result_text
+
+        parent = out or Path("out")
+        if len(configs) == 1:
+            folder = out or parent / Path(configs[0]).stem
+            result = eosfit.fit(configs[0], folder, seed=seed, jobs=jobs, scheduler=scheduler, progress=progress)
+            results: dict[Path, eosfit.FitResult | eosfit.EosfitError] = {folder: result}
+        else:
+            by_name = eosfit.fit_many(configs, parent, seed=seed, jobs=jobs, scheduler=scheduler, progress=progress)
+            results = {parent / name: result for name, result in by_name.items()}
+    errors = {folder.name: each for folder, each in results.items() if isinstance(each, eosfit.EosfitError)}
+    for folder, each in results.items():
+        if isinstance(each, eosfit.FitResult):
+            print(f"\n{result_text(each)}Report: {folder / 'report.html'}")
+    for name, error in errors.items():
+        complain("error", f"{name}: {error}")
+    if errors:
+        raise typer.Exit(2 if any(isinstance(error, eosfit.InputError) for error in errors.values()) else 1)

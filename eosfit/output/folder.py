@@ -1,0 +1,143 @@
+"""Files that appear together or not at all, and never in place of someone else's."""
+
+import json
+import os
+import secrets
+import shutil
+import signal
+import tempfile
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+
+from eosfit.errors import InputError
+
+RESULT_FILES = ("model.json", "coefficients.csv", "statistics.csv", "deviations.csv", "report.html")
+_SUBFOLDERS = ("figures", "tables")
+_LISTING = ".eosfit-files"  # the figures and tables of the last run, which the next one may replace
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C and termination until the block is over."""
+    received: list[int] = []
+    held = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    handlers = {number: signal.signal(number, lambda number, _: received.append(number)) for number in held}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        if received:
+            signal.raise_signal(received[0])
+
+
+@contextmanager
+def _reported(place: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        mend = "Check the free space, the permissions and open programs, or name another place."
+        raise InputError(f"cannot be written: {error.strerror or error}", str(place), mend) from None
+
+
+def _holds_result(folder: Path) -> bool:
+    try:
+        return {"format_version", "form", "equation"} <= set(json.loads((folder / "model.json").read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return (folder / _LISTING).is_file()
+
+
+def _listed_files(folder: Path) -> set[str]:
+    """Figures and tables that exist and are on the list; the list alone can name nothing else."""
+    listing = folder / _LISTING
+    listed = listing.read_text("utf-8", "replace").splitlines() if listing.is_file() else []
+    return {f"{sub}/{path.name}" for sub in _SUBFOLDERS for path in (folder / sub).glob("*")}.intersection(listed)
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse a folder that cannot be made or written to. Nothing is left behind."""
+    with _reported(folder):
+        nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+        if not nearest.is_dir():
+            raise InputError("this is a file, not a folder", str(nearest), "Name another folder.")
+        tempfile.TemporaryFile(dir=nearest).close()
+
+
+def check_result_folder(folder: Path) -> None:
+    """Refuse, before the work starts, a folder where a result cannot be written or would replace other files."""
+    check_writable(folder)
+    taken = [name for name in _SUBFOLDERS if os.path.lexists(folder / name) and not (folder / name).is_dir()]
+    is_ours = _holds_result(folder)
+    taken += [name for name in RESULT_FILES if (folder / name).is_dir() or (not is_ours and (folder / name).exists())]
+    if taken:
+        problem = f"it holds {taken[0]}, which is not part of an earlier result"
+        raise InputError(problem, str(folder), "Move that away, or name another folder.")
+
+
+def write_result_folder(folder: Path, files: Mapping[str, bytes]) -> list[str]:
+    """Replace the result in ``folder``. Returns a warning for each other file that had to be renamed."""
+    check_result_folder(folder)
+    extras = [name for name in files if name not in RESULT_FILES]
+    content = {**files, _LISTING: "".join(f"{name}\n" for name in extras).encode()} if extras else files
+    with _reported(folder):
+        earlier = _listed_files(folder)
+        foreign = [name for name in extras if name not in earlier and os.path.lexists(folder / name)]
+        renamed = {name: _free_name(folder, name) for name in foreign}
+    write_files(folder, content, remove=(*RESULT_FILES, _LISTING, *earlier), rename=renamed)
+    return [f"{folder / name} was not written by eosfit, and is now {new}" for name, new in renamed.items()]
+
+
+def _free_name(folder: Path, name: str) -> str:
+    stem, _, suffix = name.rpartition(".")
+    return next(new for k in count(1) if not os.path.lexists(folder / (new := f"{stem}.kept{k}.{suffix}")))
+
+
+def write_files(
+    folder: Path, files: Mapping[str, bytes], remove: tuple[str, ...] = (), rename: Mapping[str, str] | None = None
+) -> None:
+    """Write, remove and rename files of a folder as one step. On any failure the folder is as it was."""
+    with _reported(folder), _uninterrupted():
+        exists = folder.is_dir()
+        stage = (folder if exists else folder.parent) / f".eosfit-{secrets.token_hex(4)}"
+        try:
+            for name, content in files.items():
+                (stage / "new" / name).parent.mkdir(parents=True, exist_ok=True)
+                (stage / "new" / name).write_bytes(content)
+            # An existing folder is kept, not swapped: it may be a link, a mount or someone's working folder.
+            moves = [(folder / name, folder / new) for name, new in (rename or {}).items()]
+            replaced = dict.fromkeys(name for name in (*remove, *files) if name not in (rename or {}))
+            moves += [(folder / name, stage / "old" / name) for name in replaced if os.path.lexists(folder / name)]
+            moves += [(stage / "new" / name, folder / name) for name in reversed(list(files))]
+            _move_all(moves if exists else [(stage / "new", folder)])
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    done = []
+    try:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            source.rename(target)
+            done.append((source, target))
+    except OSError:
+        for source, target in reversed(done):
+            with suppress(OSError):
+                target.rename(source)
+        raise
+
+
+def write_file(path: Path, text: str) -> None:
+    """Write one text file whole, or not at all."""
+    if path.is_dir():
+        raise InputError("this is a folder", str(path), "Name a file.")
+    if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+        with _reported(path):
+            path.write_bytes(text.encode())
+        return
+    target = path.resolve()
+    check_writable(target.parent)
+    write_files(target.parent, {target.name: text.encode()})

@@ -1,0 +1,205 @@
+"""The figures of every kind of fit: where the points lie, and how they deviate."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from eosfit.assessment.deviations import phases
+from eosfit.assessment.figures import Figure, Panel, Scale, Series
+from eosfit.assessment.result import FitResult
+from eosfit.data.points import PROPERTIES, make_points
+from eosfit.models.base import Array, Model, States
+from eosfit.output.drawing import Uncounted
+from eosfit.output.text import file_stem
+
+_AXES = {"T": ("T / K", 1.0), "p": ("p / MPa", 1e-6), "rho": ("ρ / (kg/m³)", 1.0), "x1": ("x₁", 1.0)}
+_SYMBOLS = {"rho": "ρ", "rho_liq": "ρ′", "rho_vap": "ρ″", "eta": "η", "cp0": "cp°"}
+_OF_T_ALONE = ("ps", "rho_liq", "rho_vap", "hvap", "cs", "cp0", "B", "C")
+_PRESSURES = ("ps", "p", "p_bubble")
+_ISOTHERM = 1.0  # K: temperatures closer than this count as one isotherm
+_LINE_POINTS = 80
+
+
+def _by_source(rows: pd.DataFrame, x: pd.Series, y: pd.Series) -> list[Series]:
+    """One marker for each set; hollow where the statistics leave a point out."""
+    hollow = (rows["reason"] != "") | rows.get("outlier", False)
+    return [
+        (Uncounted if is_hollow else Series)(x[part.index].to_numpy(), y[part.index].to_numpy(), str(name), "points")
+        for (name, is_hollow), part in rows.groupby([rows["dataset"], hollow], sort=False)
+    ]
+
+
+def _scale(values: Any) -> Scale:
+    known = np.asarray(values[np.isfinite(values)])
+    return "log" if len(known) and known.min() > 0 and known.max() > 30 * known.min() else "linear"
+
+
+def _pressures(rows: pd.DataFrame, models: list[Model]) -> pd.Series:
+    """The pressure of each point in MPa: as measured, else from the first equation that can tell."""
+    p = rows["p"].where(~rows["property"].isin(_PRESSURES), rows["value"]).to_numpy(copy=True)
+    states, has_state = States.of(rows), ~rows["property"].isin(("cp0", "B", "C")).to_numpy()
+    for model in models:
+        for name, wanted in (("p", ~np.isnan(states.rho)), ("ps", np.isnan(states.rho))):
+            if (missing := np.isnan(p) & has_state & wanted).any():
+                p[missing] = model.predict(name, states.take(missing)).values
+    return pd.Series(np.where(p > 0, p / 1e6, np.nan), rows.index)
+
+
+def _vapor_pressure_curve(model: Model, rows: pd.DataFrame) -> list[Series]:
+    if "ps" not in model.properties:
+        return []
+    Tc = getattr(model, "critical_point", (model.fluid.Tc,))[0]
+    low, high = max(model.range.T_min, 0.8 * rows["T"].min()), min(model.range.T_max, 1.2 * rows["T"].max())
+    T = np.linspace(low, np.fmin(high, Tc * (1 - 1e-5)), 150)
+    return [Series(T, model.predict("ps", States.at(T)).values / 1e6, "vapor pressure", "boundary")]
+
+
+def _data_map(result: FitResult, rows: pd.DataFrame) -> Figure:
+    p = _pressures(rows, [result.model, *result.others])
+    if p.isna().all():
+        return Figure("data", "The data", [_value_panel(result.model, part) for _, part in rows.groupby("property")])
+    rows = rows[p.notna()]
+    is_guide = rows["origin"] == "guide"
+    curve = _vapor_pressure_curve(result.model, rows)
+    guides = [
+        Series(part["T"].to_numpy(), p[part.index].to_numpy(), f"guide values of {_SYMBOLS.get(name, name)}", "guides")
+        for name, part in rows[is_guide].groupby("property", sort=False)
+    ]
+    scale, low, high = _scale(p), p.min(), p.max()
+    span = 0.04 * (rows["T"].max() - rows["T"].min()) or 1.0
+    margin = 0.06 * (high - low) or 0.1 * high
+    frame: dict[str, Any] = {
+        "y_scale": scale,
+        "x_limits": (rows["T"].min() - span, rows["T"].max() + span),
+        "y_limits": (max(low, high / 1e6) / 2, high * 2) if scale == "log" else (max(low - margin, 0), high + margin),
+    }
+    measured = [*curve, *_by_source(rows[~is_guide], rows["T"], p)]
+    panels = [Panel("T / K", "p / MPa", measured, "Measurements" if guides else "", **frame)]
+    caption = "Points without a measured pressure stand at the calculated one; cp°, B and C have no place here."
+    if guides:
+        panels.append(Panel("T / K", "p / MPa", [*curve, *guides], "Guide values (calculated, not measured)", **frame))
+        caption = f"Where the left panel is empty, the equation rests on the guide values of the right one. {caption}"
+    return Figure("data", "The data in the p-T plane", panels, caption)
+
+
+def _value_panel(model: Model, rows: pd.DataFrame) -> Panel:
+    name = rows["property"].iloc[0]
+    T = np.linspace(rows["T"].min(), rows["T"].max(), 2 * _LINE_POINTS)
+    series = _by_source(rows[rows["origin"] != "guide"], rows["T"], rows["value"])
+    guides = rows[rows["origin"] == "guide"]
+    series.append(Series(guides["T"].to_numpy(), guides["value"].to_numpy(), "guide values", "guides"))
+    if name in _OF_T_ALONE:
+        series.append(Series(T, model.predict(name, States.at(T)).values, model.name, "boundary"))
+    label = f"{_SYMBOLS.get(name, name)} / ({PROPERTIES[name].unit})"
+    return Panel("T / K", label, series, y_scale=_scale(rows["value"]))
+
+
+def _deviation_limits(rows: pd.DataFrame, lines: list[Series]) -> tuple[float, float]:
+    """A scale on which the bulk of the points can be told apart, and the other equations mostly stay in view."""
+    size = rows["deviation"].abs()
+    counted = size[rows["reason"] == ""].dropna()
+    size = counted if len(counted) else size.dropna()
+    if not len(size):
+        return -1.0, 1.0
+    reach = min(size.max(), 3 * size.quantile(0.85, "lower") if len(size) > 4 else np.inf)
+    typical = [np.nanquantile(np.abs(line.y), 0.6) for line in lines if line.style != "band"]
+    reach = 1.15 * max(reach, min(max(typical, default=0.0), 4 * reach), 1e-6)
+    return -reach, reach
+
+
+def _lines(result: FitResult, name: str, x: Array, states: States, shown: Any = True) -> list[Series]:
+    """The other equations as deviations from the fitted one, and the band of its own uncertainty."""
+    own = np.where(shown, result.model.predict(name, states).values, np.nan)
+    series = []
+    if result.uncertainty is not None:
+        u = 200 * np.abs(result.uncertainty(name, states) / own)
+        series.append(Series(x, -u, "uncertainty of the fit (k = 2)", "band", y_high=u))
+    for k, other in enumerate(result.others):
+        values = np.where(other.range.excludes(states.T, states.p), np.nan, other.predict(name, states).values)
+        series.append(Series(x, result.convention.percent(values, own), other.name, "dashed" if k % 2 else "line"))
+    return [each for each in series if np.isfinite(each.y).any()]
+
+
+def _panel(rows: pd.DataFrame, variable: str, lines: list[Series], title: str = "") -> Panel:
+    name = rows["property"].iloc[0]
+    label, factor = _AXES[variable]
+    series = [*lines, *_by_source(rows, rows[variable] * factor, rows["deviation"])]
+    scale = _scale(rows[variable]) if variable == "p" else "linear"
+    y_label = f"deviation in {_SYMBOLS.get(name, name)} / %"
+    return Panel(label, y_label, series, title, scale, y_limits=_deviation_limits(rows, lines))
+
+
+def _temperature_bands(rows: pd.DataFrame) -> list[pd.DataFrame]:
+    """Up to five bands with about equally many points, which do not cut an isotherm."""
+    T = np.sort(rows["T"].to_numpy())
+    gaps = np.flatnonzero(np.diff(T) > min(_ISOTHERM, (T[-1] - T[0]) / 20)) + 1
+    count = 1 if len(T) < 16 else 3 if len(T) < 300 else 5
+    cuts = np.arange(1, count) * len(T) // count
+    if len(gaps) >= count - 1 or T[-1] - T[0] < 10 * _ISOTHERM:
+        cuts = gaps[np.abs(gaps[:, None] - cuts).argmin(axis=0)] if len(gaps) else gaps
+    return [band for _, band in rows.groupby(np.searchsorted(np.unique(T[cuts]), rows["T"], side="right"))]
+
+
+def _isotherm_panel(result: FitResult, rows: pd.DataFrame, variable: str) -> Panel:
+    name, phase = rows["property"].iloc[0], rows["phase"].iloc[0]
+    T, low, high = rows["T"].quantile(0.5, "nearest"), rows["T"].min(), rows["T"].max()
+    space: Any = np.geomspace if variable == "p" and _scale(rows["p"]) == "log" else np.linspace
+    x = space(rows[variable].min(), rows[variable].max(), _LINE_POINTS)
+    line = make_points("", name, T=np.full(len(x), T), **{variable: x})
+    in_phase = phases(line, [result.model, *result.others])
+    lines = _lines(result, name, x * _AXES[variable][1], States.of(line), (in_phase == phase) | (in_phase == "fluid"))
+    if f"{low:.0f}" == f"{high:.0f}":
+        return _panel(rows, variable, lines, f"{T:.5g} K")
+    return _panel(rows, variable, lines, f"{low:.0f} to {high:.0f} K" + f", lines at {T:.0f} K" * bool(lines))
+
+
+def _second_variable(name: str, rows: pd.DataFrame) -> str | None:
+    candidates = () if name in _OF_T_ALONE else ("x1",) if name == "p_bubble" else ("p", "rho")
+    usable = [each for each in candidates if each != name and rows[each].nunique() > 1]
+    return max(usable, key=lambda each: rows[each].count(), default=None)
+
+
+def _deviation_figures(result: FitResult, rows: pd.DataFrame) -> Iterator[Figure]:
+    caption = f"Deviation = {result.convention.formula}."
+    if result.others:
+        caption += " Other equations stand in place of the measured value, within their own ranges."
+    for name in (name for name in PROPERTIES if (rows["property"] == name).any()):
+        for phase, part in rows[rows["property"] == name].groupby("phase"):
+            title, stem = PROPERTIES[name].title.capitalize(), f"deviations_{name}"
+            if name not in (*_OF_T_ALONE, "p_bubble"):
+                title, stem = f"{title}, {phase}", f"{stem}_{phase}"
+            if variable := _second_variable(name, part):
+                bands = _temperature_bands(part[part[variable].notna()])
+                panels = [_isotherm_panel(result, band, variable) for band in bands]
+                if np.ptp(part["T"]) > _ISOTHERM or part[variable].isna().any():
+                    panels.insert(0, _panel(part, "T", [], "All points"))
+            else:
+                T = np.linspace(part["T"].min(), part["T"].max(), 2 * _LINE_POINTS)
+                lines = _lines(result, name, T, States.at(T)) if name in _OF_T_ALONE else []
+                panels = [_panel(part, "T", lines)]
+            yield Figure(file_stem(stem), title, panels, caption)
+
+
+def _guide_figure(result: FitResult, rows: pd.DataFrame) -> Figure:
+    panels = []
+    for name, part in rows.groupby("property", sort=False):
+        series = [
+            Series(each["T"].to_numpy(), each["deviation"].to_numpy(), f"guide values, {phase}", "guides")
+            for phase, each in part.groupby("phase")
+        ]
+        label = f"deviation in {_SYMBOLS.get(name, name)} / %"
+        panels.append(Panel("T / K", label, series, y_limits=_deviation_limits(part, [])))
+    caption = f"These values were calculated, not measured. Deviation = {result.convention.formula}."
+    return Figure("deviations_guides", "Guide values", panels, caption)
+
+
+def point_figures(result: FitResult) -> list[Figure]:
+    """The map of the data, the deviations of each property and phase, and those of the guide values."""
+    rows = result.deviations[result.deviations["model"] == result.model.name]
+    solved = rows[np.isfinite(rows["deviation"])]
+    guides = solved[solved["origin"] == "guide"]
+    with np.errstate(all="ignore"):
+        figures = [_data_map(result, rows), *_deviation_figures(result, solved.drop(guides.index))]
+        return figures + ([_guide_figure(result, guides)] if len(guides) else [])

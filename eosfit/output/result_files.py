@@ -1,0 +1,60 @@
+"""The content of a result folder."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from eosfit.assessment.figures import Figure
+from eosfit.assessment.result import FitResult
+from eosfit.assessment.surface_figures import surface_figures
+from eosfit.data.text_safety import write_csv
+from eosfit.models.helmholtz import Helmholtz
+from eosfit.output.text import file_stem
+from eosfit.storage import model_to_json
+
+
+def small_files(result: FitResult) -> dict[str, bytes]:
+    """The equation and its statistics: what is worth keeping under version control."""
+    return {
+        "model.json": model_to_json(result.model).encode(),
+        "coefficients.csv": write_csv(result.coefficients).encode(),
+        "statistics.csv": write_csv(result.statistics).encode(),
+    }
+
+
+def _distinct_stems(titles: Iterable[str]) -> list[str]:
+    stems: list[str] = []
+    for stem in map(file_stem, titles):
+        while stem in stems:
+            stem += "_2"
+        stems.append(stem)
+    return stems
+
+
+def _figures(result: FitResult) -> dict[str, list[Figure]]:
+    """By the section of the report that shows them."""
+    from eosfit.output.point_figures import point_figures
+
+    data, *deviations = point_figures(result)
+    surface = surface_figures(result.model) if isinstance(result.model, Helmholtz) else []
+    sections = {"data": [data], "deviations": deviations, "fit": result.figures, "surface": surface}
+    stems = iter(_distinct_stems(figure.name for figures in sections.values() for figure in figures))
+    named = {key: [replace(figure, name=next(stems)) for figure in figures] for key, figures in sections.items()}
+    return {key: [figure for figure in figures if figure.panels] for key, figures in named.items()}
+
+
+def result_files(result: FitResult) -> dict[str, bytes]:
+    """Every file of the folder by its path there. Each figure is drawn once; the report embeds the same bytes."""
+    from eosfit.output.drawing import draw
+    from eosfit.output.report import report_html
+
+    files = {**small_files(result), "deviations.csv": write_csv(result.deviations).encode()}
+    for stem, table in zip(_distinct_stems(table.title for table in result.tables), result.tables, strict=True):
+        files[f"tables/{stem}.csv"] = write_csv(table.frame).encode()
+    sections, images = _figures(result), {}
+    sets = result.points.loc[result.points["origin"] != "guide", "dataset"]
+    pinned = [*sets.unique(), *(other.name for other in result.others)]
+    for figure in (figure for figures in sections.values() for figure in figures):
+        drawn = draw(figure, dict.fromkeys(("png", *result.figure_formats)), pinned)
+        files |= {f"figures/{figure.name}.{format}": drawn[format] for format in result.figure_formats}
+        images[figure.name] = drawn["png"]
+    return {**files, "report.html": report_html(result, sections, images).encode()}

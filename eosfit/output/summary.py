@@ -1,0 +1,126 @@
+"""The verdict and the arrangement of the statistics, which the console and the report share."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from eosfit.assessment.result import CROSS_VALIDATED, FitResult
+from eosfit.assessment.statistics import statistics
+from eosfit.data.points import PROPERTIES
+from eosfit.output.text import counted, one_line, percent
+
+HEADINGS = ("N", "N_out", "AAD", "BIAS", "STD", "max")
+_PHASE_ORDER = ("gas", "liquid", "supercritical")
+_POINT = ["dataset", "property", "row", "repeat"]
+
+
+class Line(NamedTuple):
+    """One equation on one phase of a set: ``cells`` under `HEADINGS`, or else the ``reason`` why it has no value."""
+
+    phase: str
+    model: str
+    cells: tuple[str, ...]
+    reason: str = ""
+
+
+class Block(NamedTuple):
+    """The statistics of one property of one set."""
+
+    title: str
+    is_guide: bool
+    lines: list[Line]
+
+
+def statistics_blocks(deviations: pd.DataFrame, fitted: str | None = None) -> list[Block]:
+    """By phase, and pooled where a set has several; guide values come last. ``fitted`` is called "this fit"."""
+    names = {fitted: "this fit", f"{fitted}{CROSS_VALIDATED}": "cross-validated"}
+    table = pd.concat([statistics(deviations), statistics(deviations, by_phase=False)], ignore_index=True)
+    keys = ["dataset", "property", "origin"]
+    by_model = deviations.groupby([*keys, "model"], sort=False)
+    no_value = by_model["calculated"].count() == 0
+    reasons = deviations[deviations["reason"] != ""].value_counts([*keys, "model", "reason"]).reset_index()
+    commonest = reasons.drop_duplicates([*keys, "model"]).set_index([*keys, "model"])["reason"]
+    blocks = []
+    for (dataset, name, origin), rows in table.groupby(keys, sort=False):
+        present = sorted(set(rows["phase"]) - {"all"}, key=lambda phase: (phase not in _PHASE_ORDER, phase))
+        shown = present if len(present) == 1 else ["all"] if origin == "guide" else [*present, "all"]
+        silent = [model for model in rows["model"].unique() if no_value[dataset, name, origin, model]]
+        lines = [
+            Line(phase, one_line(names.get(row.model, row.model)), _cells(row))
+            for phase in shown
+            for row in rows[rows["phase"] == phase].itertuples()
+            if row.model not in silent
+        ]
+        lines += [
+            Line("", one_line(names.get(model, model)), (), one_line(commonest[dataset, name, origin, model]))
+            for model in silent
+        ]
+        title = f"{one_line(dataset)}: {PROPERTIES[name].title}{' (derived)' if origin == 'derived' else ''}"
+        blocks.append(Block(title, origin == "guide", lines))
+    return sorted(blocks, key=lambda block: block.is_guide)
+
+
+def _cells(row: pd.Series) -> tuple[str, ...]:
+    return (str(row.n), str(row.n_out), *map(percent, (row.aad, row.bias, row.std, row.max)))
+
+
+def _absolute_deviations(deviations: pd.DataFrame) -> pd.DataFrame:
+    """Of the counted measurements: one row a point, one column an equation."""
+    rows = deviations[deviations["origin"] != "guide"]
+    rows = rows.assign(
+        size=rows["deviation"].abs().where(rows["reason"] == ""),
+        repeat=rows.groupby(["model", *_POINT[:3]]).cumcount(),
+    )
+    return rows.pivot(index=_POINT, columns="model", values="size")
+
+
+def _sets_won(sizes: pd.DataFrame, name: str, other: str) -> tuple[int, int]:
+    """On how many sets an equation has the lower AAD, and on how many both give values; over the same points."""
+    means = sizes[[name, other]].dropna().groupby(["dataset", "property"]).mean()
+    return int((means[name] < means[other]).sum()), len(means)
+
+
+def verdict(result: FitResult) -> list[str]:
+    """A few sentences on how the fit represents the measurements, and how it stands beside the other equations."""
+    name, validated = result.model.name, result.model.name + CROSS_VALIDATED
+    sizes, sentences = _absolute_deviations(result.deviations), []
+    for other in result.others if len(sizes) else ():
+        won, sets = _sets_won(sizes, name, other.name)
+        if not sets:
+            sentences.append(f"{other.name} gives no value for any counted point, so it cannot be compared.")
+            continue
+        sentence = f"The fit has a lower AAD than {other.name} on {won} of {counted(sets, 'data set')}"
+        if validated in sizes and (held_out := _sets_won(sizes, validated, other.name))[1]:
+            sentence += "; cross-validated, on {} of {}".format(*held_out)
+        rows = result.deviations[result.deviations["model"] == other.name]
+        if outside := len(rows.query("origin != 'guide' and reason == '' and not in_range")):
+            sentence += f". The range of {other.name} leaves out {outside} of the points compared"
+        sentences.append(f"{sentence}.")
+    for property, part in sizes.groupby("property") if len(sizes) else ():
+        if own := part[name].count():
+            beside = [
+                f"{'cross-validated' if model == validated else model} {percent(values.mean())} %"
+                + (f" on {len(values)}" if len(values) != own else "")
+                for model in (validated, *(other.name for other in result.others))
+                if model in part and len(values := part.loc[part[name].notna(), model].dropna())
+            ]
+            sentence = f"{PROPERTIES[property].title.capitalize()}: AAD {percent(part[name].mean())} %"
+            sentences.append(f"{sentence} on {counted(own, 'point')}" + (f" ({'; '.join(beside)})." if beside else "."))
+    return [one_line(sentence) for sentence in (*sentences, *_on_guides(result), *_on_checks(result))]
+
+
+def _on_guides(result: FitResult) -> list[str]:
+    fitted = result.points.query("role == 'fit' and reason == ''")
+    guided = fitted["origin"] == "guide"
+    if not guided.any():
+        return []
+    alone = [name for name in fitted["property"].unique() if guided[fitted["property"] == name].all()]
+    sentence = f"{counted(guided.sum(), 'guide value')} (calculated, not measured) entered the fit"
+    return [f"{sentence}; no measurement of {', '.join(alone)} did." if alone else f"{sentence}."]
+
+
+def _on_checks(result: FitResult) -> list[str]:
+    verdicts = [check.verdict for check in result.checks]
+    passed, failed, off = (verdicts.count(word) for word in ("pass", "fail", "off"))
+    outcome = f"{failed} of {passed + failed} FAILED" if failed else f"all {passed} passed"
+    return [f"Checks of physical behavior: {outcome}{f', {off} switched off' * bool(off)}."] if passed + failed else []
