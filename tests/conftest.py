@@ -22,3 +22,11 @@ def outside():
     if not folder.is_dir():
         pytest.skip("needs other people's data in ../shared/outside, which is not part of the project")
     return folder
+
+
+@pytest.fixture(scope="session")
+def butane_result():
+    """The shipped n-butane fit. It takes some seconds, so tests share it and must not change it."""
+    from eosfit.fits.runner import prepare_job, run_job
+
+    return run_job(prepare_job("n_butane_helmholtz"))

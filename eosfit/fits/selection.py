@@ -29,10 +29,13 @@ class SearchSection(Section):
     significance: float = Field(default=0.001, gt=0, lt=1)
     """The level of the stepwise method's F tests."""
 
+    def seed_of(self, job: Job[Any]) -> int:
+        """The command line's seed if there is one, else the config's."""
+        return self.seed if job.seed is None else job.seed
+
     def search(self, terms: int, job: Job[Any]) -> Search:
-        """The search for so many terms, with the command line's seed if there is one."""
-        seed = self.seed if job.seed is None else job.seed
-        return Search(terms, self.method, seed, self.population, self.children, self.significance)
+        """The search for so many terms."""
+        return Search(terms, self.method, self.seed_of(job), self.population, self.children, self.significance)
 
 
 def convergence_figure(histories: Mapping[str, Sequence[float]], *, in_turn: bool = False) -> list[Figure]:

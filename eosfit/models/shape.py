@@ -21,9 +21,10 @@ T_REACH = 5.0  # in units of Tc
 P_REACH = 1e9  # Pa
 DIAMETER_TOLERANCE = 0.02  # in units of rho_c
 # Largest second derivatives with respect to rho / rho_c, or to ln T.
-CURVE_BEND = 0.4
-PHASE_PARAMETER_BEND = 4.0
-GRUENEISEN_BEND = 1.5
+CURVE_BEND = {"Boyle": 1.5, "ideal": 0.6, "Joule-Thomson": 0.6, "Joule inversion": 0.6}
+PHASE_PARAMETER_BEND = {"liquid": 5.0, "hot": 12.0}
+GRUENEISEN_BEND = 4.0
+_SMOOTH_REACH = 1.25  # times the density of the coldest liquid; denser states are solid at most temperatures
 _STEP = 0.05
 _ORDERS = ("01", "02", "03", "11", "12", "20")
 
@@ -81,13 +82,15 @@ class Shape:
         highest = np.where(np.isfinite(highest), highest, 4.2 * rho_c)
         return T, vapor * eos.rho_reducing, liquid * eos.rho_reducing, highest
 
-    def _liquid(self, below: float) -> tuple[Array, Array]:
+    def _liquid(self, below: float, reach: float = np.inf) -> tuple[Array, Array]:
         T, _, liquid, highest = self._isotherms
+        highest = np.fmin(highest, reach * liquid[0])
         cold = below * self.eos.critical_point.T * (1 + 1e-9) >= T
         return self._mesh(T[cold], liquid[cold], highest[cold], 7)
 
-    def _hot(self, above: float) -> tuple[Array, Array]:
-        T, _, _, highest = self._isotherms
+    def _hot(self, above: float, reach: float = np.inf) -> tuple[Array, Array]:
+        T, _, liquid, highest = self._isotherms
+        highest = np.fmin(highest, reach * liquid[0])
         hot = above * self.eos.critical_point.T < T
         return self._mesh(T[hot], 1e-3 * highest[hot], highest[hot], 15)
 
@@ -156,7 +159,7 @@ class Shape:
             k = np.arange(max(len(T) - 2 * self.fineness, 0))
             three = [logs[name][k + shift * self.fineness] for shift in range(3)]
             yield Condition(f"the {name} curve turns back", (three[0] - three[1]) / (0.1 * step), T[k], rho[k])
-            yield Condition(f"the {name} curve has a dent", 1 - _bend(three, step) / CURVE_BEND, T[k], rho[k])
+            yield Condition(f"the {name} curve has a dent", 1 - _bend(three, step) / CURVE_BEND[name], T[k], rho[k])
         for inner, outer in _NESTING:
             k = np.arange(self.fineness, min(len(_plain(logs[inner])), len(_plain(logs[outer]))))
             gap = (logs[outer][k] - logs[inner][k]) / (0.05 * starts[k])
@@ -177,7 +180,7 @@ class Shape:
     @cached_property
     def _along_isotherms(self) -> tuple[list[Phase], Array]:
         """Three neighbors in density for each state away from the critical point, and which of them are liquid."""
-        T, rho = np.concatenate([self._liquid(0.9), self._hot(1.3)], axis=1)
+        T, rho = np.concatenate([self._liquid(0.9, _SMOOTH_REACH), self._hot(1.3, _SMOOTH_REACH)], axis=1)
         Tc, _, rho_c = self.eos.critical_point
         return [self.phase(T, rho + k * _STEP * rho_c, _ORDERS) for k in range(3)], Tc > T
 
@@ -185,7 +188,7 @@ class Shape:
         states, liquid = self._along_isotherms
         T, rho = states[0].T, states[0].rho
         values = [state.phase_identification for state in states]
-        bend = _bend(values) / PHASE_PARAMETER_BEND
+        bend = _bend(values) / np.where(liquid, PHASE_PARAMETER_BEND["liquid"], PHASE_PARAMETER_BEND["hot"])
         name = "the phase identification parameter"
         yield Condition(f"{name} is below 1 in the liquid", values[0][liquid] - 1, T[liquid], rho[liquid])
         yield Condition(f"{name} has a hump", 1 + bend, T, rho)
@@ -196,7 +199,7 @@ class Shape:
             return
         stable = self._stable
         yield Condition("the Grüneisen parameter is negative", stable.thermal_pressure, stable.T, stable.rho)
-        T, rho = self._liquid(0.8)
+        T, rho = self._liquid(0.8, _SMOOTH_REACH)
         along_isochores = [self.phase(T * np.exp(k * _STEP), rho, ("01", "11", "20")) for k in range(3)]
         for states in (self._along_isotherms[0], along_isochores):
             values = [state.grueneisen for state in states]

@@ -1,0 +1,201 @@
+"""The first step of a Helmholtz fit: the ideal-gas part, a first estimate, guide values, the objective and the plan."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from eosfit.data.points import fitted, join_points, make_points
+from eosfit.fits.helmholtz_config import CORRESPONDING_STATES, Config, CriticalSection
+from eosfit.fits.ideal_gas import fit_ideal_part
+from eosfit.fits.job import Job
+from eosfit.fits.selection import MAX_BANK
+from eosfit.models.base import Model, Range, States
+from eosfit.models.eos import Eos
+from eosfit.models.helmholtz import Helmholtz
+from eosfit.models.ideal_gas import HeatCapacityCurve, IdealGas
+from eosfit.models.pure_fluid import SATURATION_PROPERTIES, PureFluid
+from eosfit.models.shape import CHECKS
+from eosfit.models.terms import Terms
+from eosfit.regression.bank import DEFAULT_FAMILIES, Family, distinct
+from eosfit.regression.development import Plan
+from eosfit.regression.guides import GuideUncertainty, guide_points, unserved
+from eosfit.regression.objective import CriticalConstraint, Objective
+from eosfit.regression.residuals import RESIDUALS
+from eosfit.regression.search import Search
+from eosfit.regression.start import corresponding_states
+from eosfit.storage import load_model
+
+_NAMED = GuideUncertainty(rho=0.002, cv=0.01, w=0.01)
+_ESTIMATED = GuideUncertainty(rho=0.01, cv=0.03, w=0.04)
+# The first of these that is not the fluid itself: an equation must not be guided by its own rival.
+_REFERENCE_FLUIDS = ("thol_pentane", "lemmon_2009")
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """All that the search needs, without any file."""
+
+    ideal: IdealGas
+    ideal_errors: dict[str, float]
+    range: Range
+    start: Eos
+    objective: Objective
+    plan: Plan
+
+
+def prepare(job: Job[Config]) -> Preparation:
+    """Everything up to the first linearization. The guide values join ``job.points``."""
+    job.require_constants("molar_mass", "Tc", "pc", "rho_c")
+    fluid, constraints = job.fluid, job.config.constraints
+    _check_constants(job)
+    job.fit_only("cp0", *RESIDUALS)
+    above = job.points["property"].isin(SATURATION_PROPERTIES) & (job.points["T"] >= fluid.Tc)
+    job.leave_out(above, f"not below the critical temperature of {fluid.Tc:g} K")
+    plan = _plan(job)
+    points = job.fitted_points(*RESIDUALS, coefficients=max([plan.search.terms, *job.config.search.sweep]))
+    limits = _range(job, points)
+    _check_reference_state(job, limits)
+    ideal, ideal_errors = _ideal_part(job)
+
+    job.progress("estimating a first equation by corresponding states")
+    reference = next(each for each in map(_reference, _REFERENCE_FLUIDS) if not _same_fluid(each, job))
+    template = Eos(reference.residual, ideal, fluid.R, fluid.Tc, fluid.rho_c, limits.T_min)
+    start = corresponding_states(template, reference.residual, fluid, points)
+    job.points = join_points([job.points, _guides(job, start, limits, reference)])
+
+    stated = CriticalSection() if isinstance(constraints.critical, bool) else constraints.critical
+    searching = plan.fixed < plan.search.terms
+    objective = Objective(
+        fluid,
+        job.fitted_points(*RESIDUALS),
+        CriticalConstraint(stated.T, stated.p, stated.rho) if constraints.critical else None,
+        tuple(name for name in CHECKS if constraints.shape and name not in constraints.skip),
+        constraints.strength,
+        ridge=float(searching) if constraints.ridge is None else constraints.ridge,
+        outlier_threshold=job.config.outliers.threshold if job.config.outliers.robust else None,
+    )
+    return Preparation(ideal, ideal_errors, limits, start, objective, plan)
+
+
+def _reference(name: str) -> Helmholtz:
+    model = load_model(name)
+    assert isinstance(model, Helmholtz)
+    return model
+
+
+def _same_fluid(model: Model, job: Job[Config]) -> bool:
+    ratios = model.fluid.molar_mass / job.fluid.molar_mass, model.fluid.Tc / job.fluid.Tc
+    return not any(abs(ratio - 1) > 0.01 for ratio in ratios)
+
+
+def _equation_of_this_fluid(job: Job[Config], source: str, *keys: str | int) -> Model:
+    model = job.load_model(source, *keys)
+    if not _same_fluid(model, job):
+        problem = f"{source} describes {model.fluid.name}, whose molar mass or Tc is not that of {job.fluid.name}"
+        raise job.file.error(keys, problem, "Name an equation for the same fluid.")
+    return model
+
+
+def _check_constants(job: Job[Config]) -> None:
+    fluid = job.fluid
+    Zc = fluid.pc / (fluid.rho_c * fluid.R * fluid.Tc)
+    if not 0.1 < Zc < 0.4:
+        problem = f"these constants give a critical compressibility of {Zc:.3g}, where fluids have 0.2 to 0.3"
+        raise job.file.error(("fluid", "critical"), problem, "Check their units, and the molar mass.")
+
+
+def _check_reference_state(job: Job[Config], limits: Range) -> None:
+    if job.config.reference_state == "IIR" and not 0.85 * limits.T_min < 273.15 < job.fluid.Tc:
+        problem = f"{job.fluid.name} has no saturated liquid at 273.15 K"
+        raise job.file.error(("reference_state",), problem, "Choose NBP.")
+
+
+def _range(job: Job[Config], points: pd.DataFrame) -> Range:
+    """By default from the triple point to past the critical point, and as far as the points reach."""
+    stated, fluid = job.config.range, job.fluid
+    T_min = stated.T_min or (fluid.T_triple if fluid.T_triple > 0 else min(points["T"].min(), 0.7 * fluid.Tc))
+    T_max = stated.T_max or max(points["T"].max(), 1.2 * fluid.Tc)
+    if not T_min < min(T_max, 0.9 * fluid.Tc):
+        problem = f"the range starts at {T_min:g} K, which leaves no saturation curve to fit"
+        raise job.file.error(("range",), problem, "Put T_min below T_max and below 0.9 Tc.")
+    return Range(float(T_min), float(T_max), stated.p_max or float(np.fmax(points["p"].max(), 2 * fluid.pc)))
+
+
+def _plan(job: Job[Config]) -> Plan:
+    search, refine = job.config.search, job.config.refine
+    if isinstance(search.fixed, str):
+        model = job.load_model(search.fixed, "search", "fixed")
+        if not isinstance(model, Helmholtz):
+            raise job.file.error(
+                ("search", "fixed"), f"{search.fixed} has no terms to take", "Name a Helmholtz equation."
+            )
+        fixed = model.residual.terms
+    else:
+        fixed = Terms.of(term.model_dump() for term in search.fixed)
+    if len(distinct(fixed)) < len(fixed):
+        raise job.file.error(("search", "fixed"), "a term is listed twice", "List each once.")
+    families = [Family(each.l, each.d, each.t, each.t_step) for each in search.bank or ()] or DEFAULT_FAMILIES
+    if (size := sum(family.size for family in families)) > MAX_BANK:
+        problem = f"the bank has {size} terms, and the limit is {MAX_BANK}"
+        raise job.file.error(("search", "bank"), problem, "Take wider steps; refine.exponents finds what lies between.")
+    bank = distinct(Terms.join(fixed, *(family.terms() for family in families)))
+    terms = search.terms or len(fixed) or 14
+    for count in (terms, *search.sweep):
+        if not len(fixed) <= count <= len(bank):
+            problem = f"{count} terms cannot be made of {len(fixed)} fixed ones and a bank of {len(bank)}"
+            raise job.file.error(("search",), problem, "Change the number of terms, the fixed terms or the bank.")
+    if max([terms, *search.sweep]) == len(fixed):
+        bank = fixed
+    settings = refine.exponents, refine.gaussians, refine.cycles, refine.digits
+    return Plan(bank, len(fixed), search.search(terms, job), search.rounds, *settings)
+
+
+def _ideal_part(job: Job[Config]) -> tuple[IdealGas, dict[str, float]]:
+    section, fluid = job.config.ideal_gas, job.fluid
+    if section.source is not None:
+        source = _equation_of_this_fluid(job, section.source, "ideal_gas", "from")
+        job.points.loc[job.points["property"] == "cp0", "role"] = "compare"
+        job.notes.append(f"The ideal-gas heat capacity is that of {source.name}.")
+        if isinstance(source, Helmholtz | HeatCapacityCurve):
+            return replace(source.ideal, theta=source.ideal.theta * (source.fluid.Tc / fluid.Tc)), {}
+        if "cp0" not in source.properties:
+            raise job.file.error(("ideal_gas", "from"), f"{source.name} gives no cp0", "Name a Helmholtz equation.")
+        T = fluid.Tc * np.geomspace(0.25, 4, 40)
+        cp0 = source.predict("cp0", States.at(T)).values
+        guides = make_points(f"guide: {source.name}", "cp0", T=T, value=cp0, u=1e-4 * cp0, origin="guide")
+        job.points = join_points([job.points, guides])
+    elif "cp0" not in set(fitted(job.points)["property"]):
+        mend = "Add a table with a column 'cp0 / (J/(mol K))', or name an equation under ideal_gas.from."
+        raise job.file.error(("data",), "the ideal-gas part has no data", mend)
+    points = job.fitted_points("cp0", coefficients=2 * (section.terms or 1) + 1)
+    search = Search(0, seed=job.config.search.seed_of(job), population=6, children=20)
+    found = fit_ideal_part(job, points, section.terms, search)
+    return found.ideal, found.std_errors
+
+
+def _guides(job: Job[Config], start: Eos, limits: Range, reference: Helmholtz) -> pd.DataFrame:
+    """Every source is given the fitted ideal-gas part, so that it guides the residual part alone."""
+    measured, served, guides = job.fitted_points(*RESIDUALS), list[Range](), []
+    for k, section in enumerate(job.config.guides):
+        estimated = section.source == CORRESPONDING_STATES
+        if estimated:
+            eos, reach, name = start, limits, "corresponding states"
+            job.notes.append(f"Corresponding states are taken from {reference.fluid.name} ({reference.citation}).")
+        else:
+            model = _equation_of_this_fluid(job, section.source, "guides", k, "from")
+            if not isinstance(model, PureFluid) or not np.isclose(model.eos.T_reducing, start.T_reducing, rtol=0.01):
+                problem = f"{model.name} cannot guide a Helmholtz equation"
+                raise job.file.error(("guides", k, "from"), problem, f"Name another one, or {CORRESPONDING_STATES}.")
+            own, scale = model.range, start.T_reducing / model.eos.T_reducing
+            assert isinstance(start.ideal, IdealGas)
+            eos, name = replace(model.eos, ideal=replace(start.ideal, theta=start.ideal.theta * scale)), model.name
+            reach = Range(max(own.T_min, limits.T_min), min(own.T_max, limits.T_max), min(own.p_max, limits.p_max))
+        stated = section.model_dump(include={"rho", "cv", "w"}, exclude_none=True)
+        u = (_ESTIMATED if estimated else _NAMED)._replace(**stated)
+        points = guide_points(f"guide: {name}", eos, reach, u, extrapolate=estimated)
+        for earlier in served:
+            points = points[earlier.excludes(points["T"].to_numpy(), points["p"].to_numpy())]
+        served.append(reach)
+        guides.append(unserved(points, measured, start, job.fluid))
+    return join_points(guides)

@@ -1,0 +1,182 @@
+"""One residual for each property: its relative misfit, with the derivative for every term.
+
+A new property is one class here and one line in `RESIDUALS`.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
+import pandas as pd
+
+from eosfit.models.base import Array, States
+from eosfit.models.eos import Eos
+from eosfit.models.properties import Number
+from eosfit.models.pure_fluid import density_of
+from eosfit.regression.sensitivity import Linear, at_density, at_pressure, at_saturation
+
+_CALORIC_ORDERS = ("01", "02", "10", "11", "20")
+_SOFTEST = 0.05  # floor on (dp/drho)/(R T) in a weight, which would otherwise be infinite at the critical point
+
+
+@dataclass(frozen=True, eq=False)
+class Residual(ABC):
+    """Points of one property. ``index`` locates them in the table of points, and ``u`` holds their uncertainties."""
+
+    state_variables: ClassVar[tuple[str, ...]] = ("T", "p", "rho")
+
+    property: str
+    index: Array
+    states: States
+    values: Array
+    u: dict[str, Array]
+
+    @classmethod
+    def of(cls, points: pd.DataFrame, R: float) -> Self:
+        """From points of one property; ``R`` is the specific gas constant."""
+        u = {"value": points["u"].to_numpy(), **{x: points[f"u_{x}"].to_numpy() for x in ("T", "p", "rho")}}
+        return cls(
+            points["property"].iloc[0], points.index.to_numpy(), States.of(points), points["value"].to_numpy(), u
+        )
+
+    @abstractmethod
+    def misfit(self, eos: Eos) -> Linear:
+        """Zero where the equation meets the point."""
+
+    def _sensitivity_to_value(self, eos: Eos) -> Array:
+        return 1 / self.values
+
+    def uncertainty(self, eos: Eos) -> Array:
+        """The standard uncertainty of the misfit, from those of the value and of the state."""
+        variance = (self._sensitivity_to_value(eos) * self.u["value"]) ** 2
+        uncertain = [name for name in self.state_variables if self.u[name].any()]
+        here = self.misfit(eos).value if uncertain else 0.0
+        for name in uncertain:
+            nudged = self.states._replace(**{name: getattr(self.states, name) - 0.01 * self.u[name]})
+            variance = variance + np.nan_to_num((replace(self, states=nudged).misfit(eos).value - here) / 0.01) ** 2
+        return np.sqrt(variance)
+
+
+class Density(Residual):
+    """p-rho-T as the pressure at (T, rho), which needs no root and stays sound at the critical point."""
+
+    state_variables = ("T", "p")
+
+    @classmethod
+    def of(cls, points: pd.DataFrame, R: float) -> Self:
+        """Also from Z at (T, p) or at (T, rho), and from p at (T, rho)."""
+        T, p, rho, value, u = (points[name].to_numpy() for name in ("T", "p", "rho", "value", "u"))
+        u_p, u_rho, name = points["u_p"].to_numpy(), points["u_rho"].to_numpy(), points["property"].iloc[0]
+        if name == "rho":
+            u_rho = u
+        elif name == "p":
+            p, u_p = value, u
+        else:
+            by_density = np.isfinite(rho)
+            p, rho = np.where(by_density, value * rho * R * T, p), np.where(by_density, rho, p / (value * R * T))
+            u_p, u_rho = np.where(by_density, p * u / value, u_p), np.where(by_density, u_rho, rho * u / value)
+        uncertainties = {"value": u_rho, "T": points["u_T"].to_numpy(), "p": u_p}
+        return cls(name, points.index.to_numpy(), States.at(T, p, rho), rho, uncertainties)
+
+    def misfit(self, eos: Eos) -> Linear:
+        """(p calculated - p) / (rho R T)."""
+        T, p, rho = self.states[:3]
+        misfit: Linear = at_density(eos, T, rho, ("01",)).Z - p / (rho * eos.R * T)
+        return misfit
+
+    def _sensitivity_to_value(self, eos: Eos) -> Array:
+        return np.asarray(
+            np.hypot(eos.phase(self.states.T, self.values, ("01", "02")).stiffness, _SOFTEST) / self.values
+        )
+
+
+class Saturation(Residual):
+    """ps, rho', rho'', hvap and cs, from the Maxwell conditions."""
+
+    state_variables = ("T",)
+
+    def misfit(self, eos: Eos) -> Linear:
+        """Logarithmic for what spans many decades, since the logarithm is nearly linear in the coefficients."""
+        ratio = calculate(eos, self.property, self.states) / self.values
+        misfit: Linear = np.log(ratio) if self.property in ("ps", "rho_vap") else ratio - 1
+        return misfit
+
+
+class HeatCapacity(Residual):
+    """cv and cp at (T, rho), at (T, p) or in a saturated phase."""
+
+    def misfit(self, eos: Eos) -> Linear:
+        """Relative."""
+        misfit: Linear = calculate(eos, self.property, self.states) / self.values - 1
+        return misfit
+
+
+class SpeedOfSound(Residual):
+    """w, through its square, which exists also where a trial equation is unstable."""
+
+    def misfit(self, eos: Eos) -> Linear:
+        """Relative in w, to first order."""
+        misfit: Linear = (calculate(eos, "w_squared", self.states) / self.values**2 - 1) / 2
+        return misfit
+
+
+class Virial(Residual):
+    """B and C, which pass through zero."""
+
+    state_variables = ("T",)
+
+    def misfit(self, eos: Eos) -> Linear:
+        """In reduced units."""
+        misfit: Linear = (calculate(eos, self.property, self.states) - self.values) * self._sensitivity_to_value(eos)
+        return misfit
+
+    def _sensitivity_to_value(self, eos: Eos) -> Array:
+        return np.full(len(self.values), eos.rho_reducing ** (1 if self.property == "B" else 2))
+
+
+RESIDUALS: dict[str, type[Residual]] = {
+    **dict.fromkeys(("rho", "Z", "p"), Density),
+    **dict.fromkeys(("ps", "rho_liq", "rho_vap", "hvap", "cs"), Saturation),
+    **dict.fromkeys(("cv", "cp"), HeatCapacity),
+    "w": SpeedOfSound,
+    **dict.fromkeys(("B", "C"), Virial),
+}
+
+
+def _given_by(states: States) -> Array:
+    return np.where(np.isfinite(states.rho), "rho", np.where(np.isnan(states.p), "saturation", "p"))
+
+
+def calculate(eos: Eos, property: str, states: States) -> Number:
+    """Any property with its sensitivities, at states that are all given in the same way."""
+    T = states.T
+    if RESIDUALS.get(property) is Saturation:
+        return getattr(at_saturation(eos, T, _CALORIC_ORDERS if property in ("hvap", "cs") else ("01",)), property)
+    if property in ("B", "C"):
+        power, rho = (1 if property == "B" else 2), eos.residual.dilute * eos.rho_reducing
+        return at_density(eos, T, np.full(len(T), rho), (f"0{power}",)).A[f"0{power}"] / rho**power
+    orders = ("00", *_CALORIC_ORDERS) if property in ("s", "g", "fugacity") else _CALORIC_ORDERS
+    given = _given_by(states)[0]
+    if given == "rho":
+        return getattr(at_density(eos, T, states.rho, orders), property)
+    if given == "p":
+        return getattr(at_pressure(eos, T, np.maximum(density_of(eos, states).values, 1e-20), orders), property)
+    pair, liquid = at_saturation(eos, T, orders), np.where(states.phase == "", np.nan, states.phase == "liquid")
+    liquid = liquid.astype(float)
+    return getattr(pair.liquid, property) * liquid + getattr(pair.vapor, property) * (1 - liquid)
+
+
+def alike_states(states: States) -> list[Array]:
+    """The indices of states that are given in the same way, for `calculate`."""
+    given = _given_by(states)
+    return [np.flatnonzero(given == each) for each in np.unique(given)]
+
+
+def residuals_of(points: pd.DataFrame, R: float) -> list[Residual]:
+    """One residual for each property, and for each way in which its states are given."""
+    return [
+        RESIDUALS[name].of(group.iloc[rows], R)
+        for name, group in points.groupby("property")
+        for rows in alike_states(States.of(group))
+    ]

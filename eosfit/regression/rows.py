@@ -1,0 +1,103 @@
+"""Many `Linear` arrays as the rows of one matrix, whose columns are any terms at all."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from eosfit.models.base import Array
+from eosfit.models.terms import Surface, Terms
+from eosfit.regression.sensitivity import Linear, Probe
+
+_CHUNK = 2000  # states at a time, which bounds the scratch memory for a wide bank
+
+
+class _Group(NamedTuple):
+    """States that need the same orders, sorted by the row that each adds to."""
+
+    row: Array
+    tau: Array
+    delta: Array
+    weights: dict[str, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """To first order, the rows of an equation with coefficients n are ``offset + matrix(terms) @ n``.
+
+    ``value`` is what they are where they were linearized. A row that could not be calculated is marked in
+    ``failed``, and is zero throughout.
+    """
+
+    value: Array
+    offset: Array
+    failed: Array
+    _groups: list[_Group]
+
+    @classmethod
+    def of(cls, blocks: Iterable[Linear]) -> Self:
+        """One block below the other."""
+        values, offsets, pieces, start = [np.zeros(0)], [np.zeros(0)], defaultdict(list), 0
+        for block in blocks:
+            by_probe: dict[Probe, dict[str, Array]] = defaultdict(dict)
+            offset = block.value
+            for (probe, order), slope in block.slopes.items():
+                offset = offset - slope * probe.A[order]
+                if slope.any():
+                    by_probe[probe][order] = slope
+            good = np.flatnonzero(np.isfinite(offset))
+            for probe, weights in by_probe.items():
+                orders = tuple(sorted(weights))
+                columns = (probe.tau, probe.delta, *(weights[order] for order in orders))
+                pieces[orders].append(np.array([start + good, *(column[good] for column in columns)]))
+            values.append(block.value)
+            offsets.append(offset)
+            start += len(offset)
+        groups = []
+        for orders, parts in pieces.items():
+            table = np.concatenate(parts, axis=1)
+            row, tau, delta, *slopes = np.ascontiguousarray(table[:, np.argsort(table[0], kind="stable")])
+            groups.append(_Group(row.astype(int), tau, delta, dict(zip(orders, slopes, strict=True))))
+        failed = ~np.isfinite(np.concatenate(offsets))
+        value, offset = (np.where(failed, 0.0, np.concatenate(parts)) for parts in (values, offsets))
+        return cls(value, offset, failed, groups)
+
+    def __len__(self) -> int:
+        return len(self.value)
+
+    def __getitem__(self, which: Array) -> Self:
+        """Some rows, by rising index."""
+        place = np.full(len(self), -1)
+        place[which] = np.arange(len(which))
+        groups = []
+        for row, tau, delta, weights in self._groups:
+            if (kept := place[row] >= 0).any():
+                groups.append(
+                    _Group(place[row[kept]], tau[kept], delta[kept], {o: w[kept] for o, w in weights.items()})
+                )
+        return type(self)(self.value[which], self.offset[which], self.failed[which], groups)
+
+    def matrix(self, terms: Terms) -> Array:
+        """The derivative of each row with respect to the coefficient of each term."""
+        result = np.zeros((len(terms), len(self)), dtype=terms.matrix.dtype)
+        for row, tau, delta, weights in self._groups:
+            for start in range(0, len(row), _CHUNK):
+                part = slice(start, start + _CHUNK)
+                columns = terms.weighted(tau[part], delta[part], {o: w[part] for o, w in weights.items()}).T
+                firsts = np.flatnonzero(np.diff(row[part], prepend=-1))
+                if len(firsts) < len(row[part]):
+                    columns = np.add.reduceat(columns, firsts, axis=1)
+                rows = row[part][firsts]
+                unbroken = rows[-1] - rows[0] + 1 == len(rows)
+                result[:, slice(rows[0], rows[-1] + 1) if unbroken else rows] += columns
+        return result.T
+
+    def of_surface(self, surface: Surface) -> Array:
+        """The rows, to first order, of any other residual Helmholtz energy."""
+        result = self.offset.copy()
+        for row, tau, delta, weights in self._groups:
+            A = surface.derivatives(tau, delta, list(weights))
+            result += np.bincount(row, sum(weights[order] * A[order] for order in weights), len(self))
+        return result
