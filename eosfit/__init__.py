@@ -9,9 +9,15 @@ from typing import TYPE_CHECKING, Any
 from eosfit.errors import EosfitError, FitError, InputError, RangeWarning
 
 if TYPE_CHECKING:
+    from eosfit.api.authoring import config_schema, init
+    from eosfit.api.comparison import compare
+    from eosfit.api.equations import check, export, tables
+    from eosfit.api.evaluation import evaluate
     from eosfit.api.fitting import fit, fit_many, write_result
+    from eosfit.api.reproducing import reproduce
     from eosfit.assessment.result import FitResult
     from eosfit.data.tables import read_table
+    from eosfit.impurities import impurity_shift
     from eosfit.models.base import Model
     from eosfit.storage import load_model
 
@@ -23,17 +29,32 @@ __all__ = [
     "InputError",
     "Model",
     "RangeWarning",
+    "check",
+    "compare",
+    "config_schema",
+    "evaluate",
+    "export",
     "fit",
     "fit_many",
+    "impurity_shift",
+    "init",
     "load_model",
     "read_table",
+    "reproduce",
+    "tables",
     "write_result",
 ]
 
 _MODULES = {
+    "api.authoring": ("config_schema", "init"),
+    "api.comparison": ("compare",),
+    "api.equations": ("check", "export", "tables"),
+    "api.evaluation": ("evaluate",),
     "api.fitting": ("fit", "fit_many", "write_result"),
+    "api.reproducing": ("reproduce",),
     "assessment.result": ("FitResult",),
     "data.tables": ("read_table",),
+    "impurities": ("impurity_shift",),
     "models.base": ("Model",),
     "storage": ("load_model",),
 }

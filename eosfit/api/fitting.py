@@ -25,7 +25,7 @@ def fit(
     """Run a config: a YAML file, the name of a shipped one, or a mapping of the same keys.
 
     The result folder is written only if ``out`` is given. ``seed`` overrides the config's. Independent work runs on
-    ``jobs`` processes, or on the Dask cluster at ``scheduler``. ``progress`` is called with a line of text now and then.
+    ``jobs`` processes, or on the Dask cluster at ``scheduler``. ``progress`` is handed a line now and then.
     """
     workers, prepared = Workers(jobs, scheduler), prepare_job(config, seed)
     if out is not None:

@@ -3,22 +3,36 @@
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
 from eosfit import __version__
+from eosfit.cli.authoring import init, schema
+from eosfit.cli.compare import ManyDataFiles, compare
 from eosfit.cli.data import data
+from eosfit.cli.equations import check, export, tables
+from eosfit.cli.evaluate import evaluate
 from eosfit.cli.fit import fit
+from eosfit.cli.impurity import impurity
+from eosfit.cli.reproduce import reproduce
 from eosfit.cli.terminal import complain
-from eosfit.errors import EosfitError, InputError
-
-COMMANDS = {"fit": fit, "data": data}
+from eosfit.errors import EosfitError, InputError, RangeWarning
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for _name, _command in COMMANDS.items():
-    app.command(_name)(_command)
+app.command()(init)
+app.command()(data)
+app.command()(fit)
+app.command()(tables)
+app.command(cls=ManyDataFiles)(compare)
+app.command("eval")(evaluate)
+app.command()(check)
+app.command()(export)
+app.command()(impurity)
+app.command()(reproduce)
+app.command()(schema)
 
 
 def _show_version(asked: bool) -> None:
@@ -45,7 +59,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
     try:
-        app(arguments, prog_name="eosfit")
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", RangeWarning)
+            warnings.showwarning = lambda message, *_, **__: complain("warning", message)
+            app(arguments, prog_name="eosfit")
     except EosfitError as error:
         complain("error", error)
         return 2 if isinstance(error, InputError) else 1

@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from eosfit.errors import InputError
 from eosfit.output.text import one_line
 
 ModelArgument = Annotated[
@@ -58,3 +59,13 @@ def progress_display() -> Iterator[Callable[[str], None]]:
     except KeyboardInterrupt:
         complain("interrupted", "no result is half written, and none is lost")
         raise typer.Exit(130) from None
+
+
+def quantity(text: str, name: str, flag: str, molar_mass: float | None = None) -> float:
+    """The number with a unit that follows a flag, in mass-based SI."""
+    from eosfit.data.units import parse_quantity
+
+    try:
+        return parse_quantity(text, name, molar_mass)
+    except InputError as error:
+        raise InputError(error.problem, flag, error.mend) from None

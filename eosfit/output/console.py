@@ -1,6 +1,5 @@
 """Results as plain text for 80 columns."""
 
-import textwrap
 from collections.abc import Iterable
 
 import pandas as pd
@@ -8,17 +7,10 @@ import pandas as pd
 from eosfit.assessment.deviations import Convention
 from eosfit.assessment.result import FitResult
 from eosfit.output.summary import HEADINGS, statistics_blocks, verdict
-from eosfit.output.text import one_line
+from eosfit.output.text import WIDTH, wrapped
 
-WIDTH = 80
 _CELL_WIDTHS = (5, 5, 7, 8, 7, 8)
 _MODEL_WIDTH = 18
-
-
-def wrapped(text: str, first: str = "", following: str = "  ") -> str:
-    """A paragraph with a hanging indent; paths and names are not broken."""
-    options = {"initial_indent": first, "subsequent_indent": following}
-    return textwrap.fill(one_line(text), WIDTH, break_long_words=False, break_on_hyphens=False, **options)  # type: ignore[arg-type]
 
 
 def _row(phase: str, model: str, cells: Iterable[str]) -> str:
@@ -60,3 +52,17 @@ def result_text(result: FitResult) -> str:
     text += [wrapped(sentence, "- ") for sentence in verdict(result)]
     text += [wrapped(warning, "warning: ") for warning in result.warnings]
     return "\n".join(text) + "\n"
+
+
+def claims_text(claims: pd.DataFrame) -> str:
+    """Each claim with the printed value and ours, and a count of the verdicts."""
+    text = []
+    for paper, rows in claims.groupby("paper", sort=False):
+        text += [f"{paper:<37}{'printed':>12}{'ours':>14} verdict", "-" * WIDTH]
+        for row in rows.itertuples():
+            figures = f"{row.printed:>12.7g}{row.ours:>14.7g} {row.verdict}"
+            text += [f"{row.claim:<37}{figures}"] if len(row.claim) < 37 else [wrapped(row.claim), f"{'':37}{figures}"]
+            text += [wrapped(row.evidence, "    ", "    ")] if row.evidence else []
+        text.append("")
+    counts = ", ".join(f"{count} {word}" for word, count in claims["verdict"].value_counts().items())
+    return "\n".join([*text, f"{len(claims)} figures: {counts}.\n"])

@@ -94,7 +94,7 @@ def verdict(result: FitResult) -> list[str]:
             sentence += "; cross-validated, on {} of {}".format(*held_out)
         rows = result.deviations[result.deviations["model"] == other.name]
         if outside := len(rows.query("origin != 'guide' and reason == '' and not in_range")):
-            sentence += f". The range of {other.name} leaves out {outside} of the points compared"
+            sentence += f". {other.name} is used outside its range for {outside} of the points"
         sentences.append(f"{sentence}.")
     for property, part in sizes.groupby("property") if len(sizes) else ():
         if own := part[name].count():

@@ -1,0 +1,79 @@
+"""Help with writing a config: an example to start from, and a JSON Schema for editors."""
+
+import json
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic.json_schema import models_json_schema
+
+from eosfit.data.config_file import read_config
+from eosfit.data.suggestions import nearest, quote
+from eosfit.errors import InputError
+from eosfit.fits import KINDS, kind_module
+from eosfit.fits.runner import shipped_configs
+from eosfit.output.folder import check_writable, write_files
+from eosfit.shipped_files import CONFIGS
+
+_SCHEMA_FILE = "config.schema.json"
+
+
+def config_schema() -> dict[str, Any]:
+    """The JSON Schema of configs of all kinds."""
+    configs = {kind: kind_module(kind).Config for kind in KINDS}
+    references, definitions = models_json_schema([(config, "validation") for config in configs.values()])
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "eosfit config",
+        "type": "object",
+        "required": ["kind"],
+        "properties": {"kind": {"description": "What is fitted.", "enum": list(KINDS)}},
+        "allOf": [
+            {
+                "if": {"required": ["kind"], "properties": {"kind": {"const": kind}}},
+                "then": references[config, "validation"],
+            }
+            for kind, config in configs.items()
+        ],
+        **definitions,
+    }
+
+
+def schema_text() -> str:
+    """`config_schema` as a file."""
+    return json.dumps(config_schema(), indent=1, ensure_ascii=False) + "\n"
+
+
+def _named_files(value: Any) -> Iterator[str]:
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _named_files(item)
+    elif isinstance(value, str) and os.path.isfile(CONFIGS / value):  # noqa: PTH113 (Path's raises on a long text)
+        yield value
+
+
+def init(folder: str | Path, example: str = "isobutane_helmholtz") -> Path:
+    """Copy a shipped config and its data into ``folder``, and return the config's path. Nothing is overwritten.
+
+    The config is named after the folder, and so is the equation that it fits.
+    """
+    if example not in shipped_configs():
+        raise InputError(f"there is no example {quote(example)}", "--example", nearest(example, shipped_configs()))
+    folder, source = Path(folder), CONFIGS / f"{example}.yaml"
+    text, files = source.read_text(encoding="utf-8"), {}
+    for written in dict.fromkeys(_named_files(read_config(source).content)):
+        path = Path(written)
+        copy = f"data/{path.name}" if f"data/{path.name}" not in files else f"data/{path.parent.name}_{path.name}"
+        files[copy] = (CONFIGS / path).read_bytes()
+        text = re.sub(rf"(?<![\w./-]){re.escape(written)}(?![\w./-])", copy, text)
+    name = f"{folder.resolve().name or 'config'}.yaml"
+    files[name] = f"# yaml-language-server: $schema={_SCHEMA_FILE}\n{text}".encode()
+    check_writable(folder)
+    if taken := [each for each in reversed(files) if os.path.lexists(folder / each)]:
+        raise InputError("this file exists already", str(folder / taken[0]), "Name a new or an empty folder.")
+    if not os.path.lexists(folder / _SCHEMA_FILE):
+        files[_SCHEMA_FILE] = schema_text().encode()
+    write_files(folder, files)
+    return folder / name

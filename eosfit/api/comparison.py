@@ -1,0 +1,142 @@
+"""Several equations on the same measurements."""
+
+import math
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from eosfit.api.stored_points import deviations_file, measurements, merge_points, read_deviations
+from eosfit.assessment.deviations import Convention, deviations
+from eosfit.assessment.result import FitResult
+from eosfit.assessment.statistics import statistics
+from eosfit.data.loading import load_files
+from eosfit.data.points import Data
+from eosfit.data.text_safety import write_csv
+from eosfit.errors import InputError
+from eosfit.fits.runner import distinct_names
+from eosfit.models.base import Fluid, Model
+from eosfit.storage import load_model
+
+Equation = str | Path | Model | FitResult
+Measurements = str | Path | pd.DataFrame
+
+
+class Comparison(NamedTuple):
+    """The deviation of every point from every equation, and what the user should know of it."""
+
+    deviations: pd.DataFrame
+    convention: Convention
+    notes: list[str]
+
+
+def compare(
+    models: Equation | Sequence[Equation],
+    data: Measurements | Sequence[Measurements] | None = None,
+    *,
+    convention: str | None = None,
+    min_vapor_pressure: float | None = None,
+    skip_critical_region: bool | None = None,
+    per_point: bool = False,
+) -> pd.DataFrame:
+    """The statistics of equations side by side, as in ``statistics.csv``; ``per_point``, as in ``deviations.csv``.
+
+    ``data`` are files, result folders, or DataFrames with headers such as ``T / K``. Without it, the measurements
+    are those of the results among ``models``, counted as the first of them counts. The other arguments are the keys
+    of a config's ``statistics``, in SI. What was assumed, or could not be calculated, is in ``attrs["notes"]``.
+    """
+    found = comparison(models, data, convention, min_vapor_pressure, skip_critical_region)
+    frame = found.deviations if per_point else statistics(found.deviations)
+    frame.attrs["notes"] = found.notes
+    return frame
+
+
+def comparison(
+    models: Equation | Sequence[Equation],
+    data: Measurements | Sequence[Measurements] | None,
+    deviation: str | None,
+    min_vapor_pressure: float | None,
+    skip_critical_region: bool | None,
+) -> Comparison:
+    """The work of `compare`."""
+    if deviation not in (None, "standard", "tsuji"):
+        raise InputError(f"unknown convention {deviation!r}", "--convention", "Choose standard or tsuji.")
+    sources = _listed(models)
+    equations = distinct_names([each.model if isinstance(each, FitResult) else load_model(each) for each in sources])
+    fluid = _common_fluid(equations)
+    if data is None:
+        points, convention = _own_points(sources, equations)
+        found = Data(points)
+    else:
+        found, convention = _read(_listed(data), fluid), Convention()
+    if not len(found.points):
+        raise InputError("there are no measurements to compare with", "--data", "Name a table of measurements.")
+    asked: dict[str, Any] = {
+        "deviation": deviation,
+        "min_vapor_pressure": min_vapor_pressure,
+        "skip_critical_region": skip_critical_region,
+    }
+    convention = replace(convention, **{key: value for key, value in asked.items() if value is not None})
+    rows = deviations(equations, found.points, convention)
+    return Comparison(rows, convention, found.notes + _remarks(rows, equations))
+
+
+def _listed(given: Any) -> list[Any]:
+    return [given] if isinstance(given, Equation | pd.DataFrame) else list(given)
+
+
+def _common_fluid(models: list[Model]) -> Fluid:
+    if not models:
+        raise InputError("no equation is named", mend="Name at least one.")
+    first = next((model for model in models if math.isfinite(model.fluid.molar_mass)), models[0])
+    for model in models:
+        if abs(model.fluid.molar_mass / first.fluid.molar_mass - 1) > 0.01:
+            problem = f"it describes {model.fluid.name}, and {first.name} describes {first.fluid.name}"
+            raise InputError(problem, model.name, "Compare equations for one fluid.")
+    return first.fluid
+
+
+def _own_points(sources: list[Equation], models: list[Model]) -> tuple[pd.DataFrame, Convention]:
+    tables, conventions = [], []
+    for source, model in zip(sources, models, strict=True):
+        if isinstance(source, FitResult):
+            tables.append(measurements(source.deviations, model))
+        elif model.provenance and (file := deviations_file(source)):
+            tables.append(measurements(read_deviations(file), model))
+        else:
+            continue
+        conventions.append(model.provenance.get("convention", {}))
+    if not tables:
+        mend = "Give --data FILE, or name a result folder that has its deviations.csv."
+        raise InputError("none of these equations comes with measurements", mend=mend)
+    return merge_points(tables), Convention(**conventions[0])
+
+
+def _read(data: list[Measurements], fluid: Fluid) -> Data:
+    tables, paths = [], []
+    with tempfile.TemporaryDirectory() as scratch:
+        for number, item in enumerate(data, start=1):
+            if isinstance(item, pd.DataFrame):  # as a file, so that one reader understands all headers
+                paths.append(Path(scratch, f"table_{number}.csv"))
+                paths[-1].write_text(write_csv(item), encoding="utf-8")
+            elif file := deviations_file(item):
+                tables.append(measurements(read_deviations(file), load_model(Path(item))))
+            else:
+                paths.append(Path(item))
+        found = load_files(paths, fluid.molar_mass if math.isfinite(fluid.molar_mass) else None, fluid.name)
+    notes = [note for note in found.notes if "no uncertainty" not in note]  # nothing is weighted here
+    return Data(merge_points([found.points, *tables]), found.sources, notes)
+
+
+def _remarks(rows: pd.DataFrame, models: list[Model]) -> list[str]:
+    notes = []
+    for model in models:
+        own = rows[rows["model"] == model.name]
+        if lacking := [name for name in own["property"].unique() if name not in model.properties]:
+            notes.append(f"{model.name} cannot give {', '.join(lacking)}")
+        if outside := len(own.query("reason == '' and not in_range")):
+            notes.append(f"{model.name} is used outside its range ({model.range}) for {outside} of the points")
+    return notes

@@ -1,0 +1,92 @@
+"""Properties from any equation, with their uncertainties."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from eosfit.errors import InputError, RangeWarning
+from eosfit.models.base import Model, States
+from eosfit.storage import load_model
+
+_OF_T_ALONE = ("cp0", "B", "C", "ps", "rho_liq", "rho_vap", "hvap", "cs")
+
+
+def evaluate(
+    model: str | Path | Model,
+    T: ArrayLike,
+    *,
+    p: Any = None,
+    rho: Any = None,
+    x1: Any = None,
+    saturation: bool = False,
+    branch: str = "stable",
+    uncertainty: bool = False,
+) -> pd.DataFrame:
+    """Properties in mass-based SI, one row a state. What cannot be solved is NaN, and ``reason`` says why.
+
+    Give one of ``p``, ``rho`` and ``saturation`` (a row for the liquid and one for the vapor), or none for what
+    depends on T alone. A binary takes the liquid's mole fraction ``x1``, or ``p`` to find it. ``branch`` is stable,
+    liquid or gas. ``uncertainty`` adds standard uncertainties ``u(x)``, from the covariance of a fitted equation.
+
+    >>> round(float(evaluate("sarin_2007", 300.0, rho=600.0).w[0]), 2)
+    1091.28
+    """
+    equation = load_model(model)
+    given = [name for name, value in (("p", p), ("rho", rho), ("x1", x1)) if value is not None]
+    given += ["saturation"] if saturation else []
+    if len(given) > 1:
+        raise InputError(f"{' and '.join(given)} are too many for one state", mend="Give one of them beside T.")
+    is_binary = "p_bubble" in equation.properties
+    if branch != "stable" and (is_binary or given not in (["p"], ["rho"])):
+        raise InputError("a branch applies only to a pure fluid at a given p or rho", mend="Leave it out.")
+    if is_binary:
+        frame = _binary(equation, T, p, x1)
+    elif x1 is not None:
+        raise InputError("x1 applies only to a binary mixture", equation.name, "Give p or rho.")
+    elif saturation:
+        frame = equation.saturated_phases(T)
+    else:
+        frame = equation.state(T, p=p, rho=rho, branch=branch) if given else _of_temperature(equation, T)
+    return _with_uncertainties(equation, frame, given) if uncertainty else frame
+
+
+def _binary(model: Any, T: ArrayLike, p: Any, x1: Any) -> pd.DataFrame:
+    if p is None and x1 is None:
+        raise InputError("a binary gives only bubble points", model.name, "Give x1, or the pressure to find x1.")
+    return model.bubble_point(T, x1) if p is None else model.liquid_composition(T, p)
+
+
+def _of_temperature(model: Model, T: ArrayLike) -> pd.DataFrame:
+    states = States.at(T)
+    found = {name: model.predict(name, states) for name in _OF_T_ALONE if name in model.properties}
+    if not found:
+        raise InputError("this equation has no property of temperature alone", model.name, "Give p or rho too.")
+    if model.range.excludes(states.T).any():
+        warnings.warn(f"a temperature lies outside the range of {model.name} ({model.range})", RangeWarning, 3)
+    reasons = np.select([each.reasons != "" for each in found.values()], [each.reasons for each in found.values()], "")
+    return pd.DataFrame({"T": states.T, **{name: each.values for name, each in found.items()}, "reason": reasons})
+
+
+def _with_uncertainties(model: Model, frame: pd.DataFrame, given: list[str]) -> pd.DataFrame:
+    from eosfit.regression.uncertainty import standard_uncertainty
+
+    phase = frame["phase"].to_numpy(dtype=object) if "phase" in frame else np.full(len(frame), "", dtype=object)
+    states = States.at(frame["T"], **{name: frame[name] for name in given if name in frame}, phase=phase)
+    columns = {}
+    for name in frame.columns.intersection(model.properties).difference([*given, "cp0"], sort=False):
+        rows = frame[name].notna().to_numpy() & (phase != "two-phase")
+        values = np.full(len(frame), np.nan)
+        if given == ["saturation"] and name in ("p", "rho"):
+            for side, density in (("liquid", "rho_liq"), ("gas", "rho_vap")):
+                some = rows & (phase == side)
+                values[some] = standard_uncertainty(model, "ps" if name == "p" else density, states.take(some))
+        else:
+            values[rows] = standard_uncertainty(model, name, states.take(rows))
+        columns[f"u({name})"] = values
+    if not columns:
+        standard_uncertainty(model, "cp0", states)  # refuses an equation without a covariance
+    return frame.drop(columns="reason").assign(**columns, reason=frame["reason"])

@@ -1,0 +1,132 @@
+"""Run the shipped configs again, and set each paper's figures beside ours."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from pathlib import Path
+
+import pandas as pd
+
+from eosfit.api.fitting import fit, fit_many
+from eosfit.assessment.result import FitResult
+from eosfit.data.suggestions import nearest, quote
+from eosfit.data.text_safety import write_csv
+from eosfit.errors import EosfitError, FitError, InputError
+from eosfit.fits.job import Progress, silent
+from eosfit.fits.runner import shipped_configs
+from eosfit.output.folder import check_result_folder, check_writable, write_files, write_result_folder
+from eosfit.output.result_files import small_files
+from eosfit.output.tables import markdown_table
+from eosfit.parallel import one_blas_thread
+from eosfit.reproduction import PAPERS
+from eosfit.reproduction.claims import Claim
+from eosfit.shipped_files import CONFIGS
+
+_COLUMNS = ["paper", "claim", "printed", "ours", "tolerance", "verdict", "evidence"]
+_TITLE = "# Published figures beside ours"
+_INTRODUCTION = (
+    "Written by `eosfit reproduce`. A claim marked *at most* is a bound. A misprint, or a figure that is not\n"
+    "reproducible, must differ from ours by more than the tolerance, and comes with its evidence."
+)
+
+
+@dataclass
+class _Results(Mapping[str, FitResult]):
+    """The results of the shipped configs; one that is not there yet is fitted when a paper asks for it."""
+
+    run: Callable[[str], FitResult]
+    done: dict[str, FitResult] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> FitResult:
+        if name not in self.done:
+            if name not in self:
+                raise KeyError(name)
+            self.done[name] = self.run(name)
+        return self.done[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in shipped_configs()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(shipped_configs())
+
+    def __len__(self) -> int:
+        return len(shipped_configs())
+
+
+def claims_table(claims: list[Claim]) -> pd.DataFrame:
+    """One row for each claim."""
+    rows = [
+        (c.paper, c.item + ", at most" * c.bound, c.printed, c.ours, c.tolerance, c.verdict, c.evidence) for c in claims
+    ]
+    return pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(("printed", "ours", "tolerance"), float))
+
+
+def _earlier_claims(folder: Path) -> pd.DataFrame:
+    """Also refuses files of these names that are someone else's."""
+    check_writable(folder)
+    for name, start in (("claims.csv", ",".join(_COLUMNS)), ("claims.md", _TITLE)):
+        if (path := folder / name).exists() and not (path.is_file() and path.read_bytes().startswith(start.encode())):
+            raise InputError("this was not written by eosfit", str(path), "Move it away, or name another folder.")
+    if not (folder / "claims.csv").exists():
+        return claims_table([])
+    return pd.read_csv(folder / "claims.csv", float_precision="round_trip").fillna({"evidence": ""})
+
+
+def _write_claims(folder: Path, table: pd.DataFrame) -> None:
+    # Eight digits keep the last bits of another machine's arithmetic out of version control.
+    table = table.assign(**{name: table[name].map(lambda x: float(f"{x:.8g}")) for name in table.select_dtypes(float)})
+    markdown = f"{_TITLE}\n\n{_INTRODUCTION}\n\n{markdown_table(table, 7)}"
+    write_files(folder, {"claims.csv": write_csv(table).encode(), "claims.md": markdown.encode()})
+
+
+def reproduce(
+    out: str | Path | None = None,
+    *,
+    only: str | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> pd.DataFrame:
+    """The table of claims: ``paper, claim, printed, ours, tolerance, verdict, evidence``.
+
+    All shipped configs are run, or ``only`` those that one paper needs. If ``out`` is given, it gets the equation
+    and the statistics of each, and the table as ``claims.csv`` and ``claims.md``.
+    """
+    if only is not None and only not in PAPERS:
+        raise InputError(f"unknown paper {quote(only)}", "--only", nearest(only, PAPERS))
+    folder = None if out is None else Path(out)
+    earlier = _earlier_claims(folder) if folder else claims_table([])
+    for name in shipped_configs():
+        if folder:
+            check_result_folder(folder / name)
+
+    def run(name: str) -> FitResult:
+        path = CONFIGS / f"{name}.yaml"
+        return fit(path, jobs=jobs, scheduler=scheduler, progress=lambda text: progress(f"{name}: {text}"))
+
+    results, claims = _Results(run), []
+    paths = [] if only else [CONFIGS / f"{name}.yaml" for name in shipped_configs()]
+    attempts = fit_many(paths, jobs=jobs, scheduler=scheduler, progress=progress) if paths else {}
+    results.done.update({name: each for name, each in attempts.items() if isinstance(each, FitResult)})
+    try:
+        if failed := [f"{name}: {each}" for name, each in attempts.items() if isinstance(each, EosfitError)]:
+            raise FitError("; ".join(failed))
+        for paper in [only] if only else PAPERS:
+            progress(f"checking the figures of {paper}")
+            with one_blas_thread():
+                claims += import_module(f"eosfit.reproduction.{paper}").claims(results)
+    finally:  # minutes of fitting are not lost to a fault in one config or paper
+        for name, result in results.done.items():
+            if folder:
+                write_result_folder(folder / name, small_files(result))
+    table = claims_table(claims)
+    if folder:
+        _write_claims(folder, _updated(earlier, table) if only and len(earlier) else table)
+    return table
+
+
+def _updated(earlier: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    """The earlier table, with the rows of these papers replaced where they stood."""
+    papers = {**dict(list(earlier.groupby("paper", sort=False))), **dict(list(table.groupby("paper", sort=False)))}
+    return pd.concat(papers.values(), ignore_index=True)

@@ -1,0 +1,67 @@
+"""The measurements of result folders, read back from ``deviations.csv``, so that a folder needs no other file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from eosfit.assessment.deviations import predict_points
+from eosfit.data.points import PROPERTIES, join_points
+from eosfit.errors import InputError
+from eosfit.models.base import Model
+
+_TEXT = ("model", "dataset", "property", "origin", "role", "phase", "reason")
+
+
+def deviations_file(source: object) -> Path | None:
+    """That of a result folder, or of the folder of a ``model.json``."""
+    if not isinstance(source, str | Path):
+        return None
+    path = Path(source)
+    file = (path.parent if path.name == "model.json" else path) / "deviations.csv"
+    return file if file.is_file() else None
+
+
+def read_deviations(file: Path) -> pd.DataFrame:
+    """The table as it was written."""
+    columns = join_points([]).columns
+    numbers = [*columns.difference(_TEXT), "calculated"]
+    try:
+        rows = pd.read_csv(
+            file,
+            usecols=["model", *columns, "calculated"],
+            dtype={**dict.fromkeys(_TEXT, str), **dict.fromkeys(numbers, float), "row": int},
+            keep_default_na=False,
+            na_values={name: [""] for name in numbers},
+            float_precision="round_trip",
+        )
+        if not len(rows) or not rows["property"].isin(list(PROPERTIES)).all():
+            raise ValueError
+    except (OSError, ValueError):
+        raise InputError("this is not the table that eosfit wrote", str(file), "Fit again, or give --data.") from None
+    return rows.assign(dataset=rows["dataset"].str.replace(r"^'(?=\s*[=+\-@])", "", regex=True))
+
+
+def measurements(deviations: pd.DataFrame, model: Model) -> pd.DataFrame:
+    """The points behind a fit's deviations, without guide values, and with only those reasons that are their own."""
+    rows = deviations[(deviations["model"] == deviations["model"].iloc[0]) & (deviations["origin"] != "guide")]
+    points = rows[join_points([]).columns].reset_index(drop=True)
+    points["phase"] = points["phase"].where(points["phase"].isin(("gas", "liquid", "supercritical")), "")
+    failed = points[rows["calculated"].isna().to_numpy()]
+    of_the_model = failed.index[failed["reason"] == predict_points(model, failed).reasons]
+    points.loc[points["reason"].str.startswith("not counted:") | points.index.isin(of_the_model), "reason"] = ""
+    return points
+
+
+def merge_points(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """A set that several tables share comes once, without the points that any of them leaves out."""
+    sets: dict[tuple[str, str], pd.DataFrame] = {}
+    for table in tables:
+        for (dataset, property), part in table.groupby(["dataset", "property"], sort=False):
+            part, name, number = part.reset_index(drop=True), dataset, 1
+            while (name, property) in sets and not sets[name, property][["T", "value"]].equals(part[["T", "value"]]):
+                number += 1
+                name = f"{dataset} #{number}"
+            known = sets.setdefault((name, property), part.assign(dataset=name))
+            known["reason"] = known["reason"].where(known["reason"] != "", part["reason"])
+    return join_points(sets.values())

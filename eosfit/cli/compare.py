@@ -1,0 +1,58 @@
+"""``eosfit compare``."""
+
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+from eosfit.cli.terminal import Csv, complain, quantity
+
+
+class ManyDataFiles(TyperCommand):
+    """Lets ``--data`` take all the names that follow it, as a shell's ``*.csv`` gives them."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        spread: list[str] = []
+        in_data = False
+        for argument in args:
+            if argument.startswith("-"):
+                in_data = argument.partition("=")[0] == "--data"
+            elif in_data and spread[-1] != "--data":
+                spread.append("--data")
+            spread.append(argument)
+        return super().parse_args(ctx, spread)
+
+
+def compare(
+    models: Annotated[list[str], typer.Argument(metavar="MODEL...", help="The equations to compare.")],
+    data: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE...", help="Tables or result folders. [default: the data of the result folders]"),
+    ] = None,
+    convention: Annotated[
+        str | None, typer.Option(metavar="standard|tsuji", help="How a deviation is defined.")
+    ] = None,
+    min_vapor_pressure: Annotated[
+        str | None, typer.Option(metavar="Q", help="Count no vapor pressure below this, as in '10 kPa'.")
+    ] = None,
+    skip_critical_region: Annotated[
+        bool | None,
+        typer.Option("--skip-critical-region/--count-critical-region", help="Densities next to the critical point."),
+    ] = None,
+    csv: Csv = False,
+    per_point: Annotated[bool, typer.Option("--per-point", help="Print each point's deviation, as CSV.")] = False,
+) -> None:
+    """Print the statistics of several equations side by side."""
+    from eosfit.api.comparison import comparison
+    from eosfit.assessment.statistics import statistics
+    from eosfit.data.text_safety import write_csv
+    from eosfit.output.console import statistics_text
+
+    lowest = None if min_vapor_pressure is None else quantity(min_vapor_pressure, "p", "--min-vapor-pressure")
+    found = comparison(models, data or None, convention, lowest, skip_critical_region)
+    if csv or per_point:
+        print(write_csv(found.deviations if per_point else statistics(found.deviations)), end="")
+    else:
+        print(statistics_text(found.deviations, found.convention), end="")
+    for note in found.notes:
+        complain("note", note)

@@ -1,0 +1,50 @@
+"""``eosfit tables``, ``eosfit export`` and ``eosfit check``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import eosfit
+from eosfit.cli.terminal import Csv, ModelArgument
+from eosfit.output.text import wrapped
+
+
+def tables(
+    model: ModelArgument,
+    format: Annotated[str, typer.Option(metavar="md|csv|latex", help="The format of the tables.")] = "md",
+) -> None:
+    """Print the coefficient tables, as a paper prints them."""
+    print(eosfit.tables(model, format), end="")
+
+
+def export(
+    model: ModelArgument,
+    to: Annotated[str, typer.Option(metavar="coolprop|fld", help="JSON for CoolProp and teqp, or FLD for REFPROP.")],
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write this file instead of printing.")] = None,
+    name: Annotated[str | None, typer.Option(help="The fluid's name there. [default: eosfit_MODEL]")] = None,
+) -> None:
+    """Print or write a fluid file for CoolProp, teqp or REFPROP."""
+    text = eosfit.export(model, to, out, name=name)
+    if out is None:
+        print(text, end="")
+
+
+def check(
+    model: ModelArgument,
+    skip: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Switch a check off. Repeatable.")] = None,
+    csv: Csv = False,
+) -> None:
+    """Check physical behavior; exit with 1 where a check fails."""
+    from eosfit.data.text_safety import write_csv
+
+    checks = eosfit.check(model, skip or ())
+    if csv:
+        print(write_csv(checks), end="")
+    else:
+        width = checks["name"].str.len().max()
+        for name, verdict, detail in checks.itertuples(index=False):
+            start = f"{'FAIL' if verdict == 'fail' else verdict:<4}  {name:<{width}}  "
+            print(wrapped(detail or "-", start, " " * len(start)))
+    if (checks["verdict"] == "fail").any():
+        raise typer.Exit(1)

@@ -1,0 +1,93 @@
+"""One JSON object, in molar SI, that both CoolProp and teqp load."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from eosfit import __version__
+from eosfit.models.ancillary import Ancillary
+from eosfit.models.helmholtz import Helmholtz
+from eosfit.output.fluid_file import FluidFile
+
+# Property: CoolProp's key and type. Its type rhoL would be exponential.
+_ANCILLARIES = {"ps": ("pS", "pL"), "rho_liq": ("rhoL", "rhoLnoexp"), "rho_vap": ("rhoV", "rhoV")}
+
+
+def _state(model: Helmholtz, T: float, rho: float, p: float | None = None) -> dict[str, float]:
+    phase, M = model.eos.phase(np.array([T]), np.array([rho])), model.fluid.molar_mass
+    values = {"T": T, "p": p or phase.p[0], "rhomolar": rho / M, "hmolar": phase.h[0] * M, "smolar": phase.s[0] * M}
+    return {name: float(value) for name, value in values.items()}
+
+
+def _residual_blocks(model: Helmholtz) -> list[dict[str, Any]]:
+    """teqp miscomputes a block that mixes terms with and without an exponential, so each family has its own."""
+    n, terms = model.residual.n, model.residual.terms
+    families = [
+        ("ResidualHelmholtzPower", ~terms.gaussian & (terms.l == 0), ("t", "d", "l")),
+        ("ResidualHelmholtzPower", ~terms.gaussian & (terms.l > 0), ("t", "d", "l")),
+        ("ResidualHelmholtzGaussian", terms.gaussian, ("t", "d", "eta", "epsilon", "beta", "gamma")),
+    ]
+    return [
+        {"type": type, "n": n[chosen].tolist(), **{name: [row[name] for row in terms[chosen].rows()] for name in names}}
+        for type, chosen, names in families
+        if chosen.any()
+    ]
+
+
+def _ideal_blocks(model: Helmholtz) -> list[dict[str, Any]]:
+    ideal = model.ideal
+    oscillators = {"type": "IdealGasHelmholtzPlanckEinstein", "n": ideal.v.tolist(), "t": ideal.theta.tolist()}
+    return [
+        {"type": "IdealGasHelmholtzLead", "a1": ideal.a1, "a2": ideal.a2},
+        {"type": "IdealGasHelmholtzLogTau", "a": ideal.c},
+        *([oscillators] if len(ideal.v) else []),
+    ]
+
+
+def _ancillary(curve: Ancillary, model: Helmholtz) -> dict[str, Any]:
+    return {
+        "type": _ANCILLARIES[curve.property][1],
+        "description": curve.table().formula,
+        "using_tau_r": curve.property == "ps",
+        "T_r": curve.Tc,
+        "Tmin": model.range.T_min,
+        "Tmax": curve.Tc,
+        "reducing_value": curve.critical_value / (1.0 if curve.property == "ps" else model.fluid.molar_mass),
+        "n": curve.n.tolist(),
+        "t": curve.t.tolist(),
+    }
+
+
+def coolprop_json(file: FluidFile) -> str:
+    """The CAS number is the name again: CoolProp refuses one that its library already has."""
+    model, fluid, cold = file.model, file.model.fluid, file.coldest
+    Tc, pc, rho_c = model.critical_point
+    liquid, vapor = (_state(model, model.range.T_min, rho[0], cold.ps[0]) for rho in (cold.rho_liq, cold.rho_vap))
+    equation = {
+        "BibTeX_EOS": file.name,
+        "BibTeX_CP0": file.name,
+        "gas_constant": fluid.gas_constant,
+        "molar_mass": fluid.molar_mass,
+        "acentric": file.acentric_factor,
+        "pseudo_pure": False,
+        "Ttriple": model.range.T_min,
+        "T_max": file.T_max,
+        "p_max": file.p_max,
+        "STATES": {
+            "reducing": _state(model, fluid.Tc, fluid.rho_c),
+            "hs_anchor": _state(model, 1.1 * Tc, 0.9 * rho_c),
+            "sat_min_liquid": liquid,
+            "sat_min_vapor": vapor,
+        },
+        "alpha0": _ideal_blocks(model),
+        "alphar": _residual_blocks(model),
+    }
+    names = {"NAME": file.name, "CAS": file.name, "REFPROP_NAME": file.name, "ALIASES": []}
+    content = {
+        "INFO": {**names, "SOURCE": file.source, "WRITTEN_BY": f"eosfit {__version__}"},
+        "STATES": {"critical": _state(model, Tc, rho_c, pc), "triple_liquid": liquid, "triple_vapor": vapor},
+        "ANCILLARIES": {_ANCILLARIES[name][0]: _ancillary(curve, model) for name, curve in file.ancillaries.items()},
+        "EOS": [equation],
+    }
+    return json.dumps(content, indent=1, allow_nan=False) + "\n"
