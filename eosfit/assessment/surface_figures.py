@@ -1,15 +1,23 @@
 """The figures by which the shape of a Helmholtz surface is judged, also where nothing was measured."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from eosfit.assessment.figures import Figure, Panel, Series
-from eosfit.models.base import Array
+from eosfit.models.base import Array, Model, States
 from eosfit.models.ideal_curves import ideal_curves
 from eosfit.models.properties import SaturatedPhases
 from eosfit.models.pure_fluid import PureFluid
 
 _ISOBARS = (0.03, 0.25, 0.6, 1.3, 2.5, 6.0, 25.0)  # in units of the critical pressure
 _ISOTHERMS = (0.5, 0.65, 0.8, 0.9, 1.0, 1.1, 1.3, 1.6)  # in units of the critical temperature
+_ISOBAR_AXES = {
+    "cv": ("cv / (kJ/(kg K))", 1e3),
+    "cp": ("cp / (kJ/(kg K))", 1e3),
+    "w": ("w / (m/s)", 1.0),
+    "rho": ("ρ / (kg/m³)", 1.0),
+}
 
 
 def _rounded(value: float, digits: int) -> float:
@@ -32,16 +40,23 @@ def _highest_pressure(model: PureFluid) -> float:
     return float(np.clip(model.range.p_max, 3 * model.critical_point.p, 100 * model.critical_point.p))
 
 
-def _virial_figure(model: PureFluid) -> Figure:
+def _virial_figure(model: PureFluid, others: Sequence[Model]) -> Figure:
     Tc, molar_mass = model.critical_point.T, model.fluid.molar_mass
     T = np.geomspace(0.3 * Tc, 5 * Tc, 400)
     panels = []
     for power, label, floor in ((1, "B / (cm³/mol)", 0.6), (2, "C / (dm⁶/mol²)", 1.0)):
-        values = model.eos.virial(T, power) * (molar_mass * (1e6 if power == 1 else 1e3)) ** power
+        name, unit = label[0], (molar_mass * (1e6 if power == 1 else 1e3)) ** power
+        series = [
+            Series(
+                T, unit * each.predict(name, States.at(T)).values, each.name, "boundary" if each is model else "dashed"
+            )
+            for each in (model, *others)
+        ]
+        values = series[0].y
         size = np.nanmax(np.abs(values[floor * Tc <= T]))
-        high = min(max(np.nanmax(values), 0.0), 10 * size)
+        high = min(max(np.nanmax(np.concatenate([each.y for each in series])), 0.0), 10 * size)
         limits = (-size if power == 1 else -high or -size, high + 0.12 * size)
-        panels.append(Panel("T / K", label, [Series(T, values)], x_limits=(0, T[-1]), y_limits=limits))
+        panels.append(Panel("T / K", label, series, x_limits=(0, T[-1]), y_limits=limits))
     caption = "To five times the critical temperature. Both should fall steeply when cold, and have one maximum."
     return Figure("virial_coefficients", "Second and third virial coefficients", panels, caption)
 
@@ -63,23 +78,22 @@ def _isobar_figure(model: PureFluid, pair: SaturatedPhases) -> Figure:
     eos, (Tc, pc, _) = model.eos, model.critical_point
     T_max = float(np.clip(model.range.T_max, 1.3 * Tc, 2.5 * Tc))
     grid = np.union1d(np.linspace(model.range.T_min, T_max, 220), np.linspace(0.97 * Tc, 1.2 * Tc, 80))
-    lines: dict[str, list[Series]] = {"cv": [], "cp": [], "w": []}
+    lines: dict[str, list[Series]] = {name: [] for name in _ISOBAR_AXES}
     for p in (_rounded(ratio * pc, 1 if ratio < 1 or ratio > 2 else 2) for ratio in _ISOBARS):
         boiling = np.interp(np.log(p), np.log(pair.ps), pair.vapor.T, left=np.nan, right=np.nan)
         T = np.sort(np.append(grid[~(np.abs(grid - boiling) < 0.05)], [boiling - 0.05, boiling + 0.05]))
         phase = eos.phase(T, eos.density(T, np.full(len(T), p)).values)
         for name, series in lines.items():
-            series.append(Series(T, getattr(phase, name) / (1 if name == "w" else 1e3), f"{p / 1e6:g} MPa"))
+            series.append(Series(T, getattr(phase, name) / _ISOBAR_AXES[name][1], f"{p / 1e6:g} MPa"))
     panels = []
     for name, series in lines.items():
         values = np.concatenate([each.y for each in series])
-        low, high = np.nanmin(values), min(np.nanmax(values), 2.6 * np.nanmedian(values) if name != "w" else np.inf)
-        dome = Series(_dome(pair, "T"), _dome(pair, name) / (1 if name == "w" else 1e3), "saturation", "boundary")
-        limits = (0.0 if name == "w" else low - 0.06 * (high - low), high + 0.06 * (high - low))
-        label = "w / (m/s)" if name == "w" else f"{name} / (kJ/(kg K))"
-        panels.append(Panel("T / K", label, [*series, dome], y_limits=limits))
+        low, high = np.nanmin(values), min(np.nanmax(values), (2.6 if name == "cp" else np.inf) * np.nanmedian(values))
+        dome = Series(_dome(pair, "T"), _dome(pair, name) / _ISOBAR_AXES[name][1], "saturation", "boundary")
+        limits = (0.0 if name in ("w", "rho") else low - 0.06 * (high - low), high + 0.06 * (high - low))
+        panels.append(Panel("T / K", _ISOBAR_AXES[name][0], [*series, dome], y_limits=limits))
     caption = f"Beyond the range ({model.range}) these are extrapolations."
-    return Figure("isobars", "Heat capacities and speed of sound along isobars", panels, caption)
+    return Figure("isobars", "Isobars", panels, caption)
 
 
 def _isotherm(model: PureFluid, T: float, p_low: float, p_high: float) -> dict[str, Array]:
@@ -121,12 +135,12 @@ def _isotherm_figures(model: PureFluid, pair: SaturatedPhases) -> list[Figure]:
     ]
 
 
-def surface_figures(model: PureFluid) -> list[Figure]:
-    """B and C, the ideal curves, isobars of cv, cp and w, p-rho isotherms and the p-h diagram."""
+def surface_figures(model: PureFluid, others: Sequence[Model] = ()) -> list[Figure]:
+    """B and C beside those of ``others``, the ideal curves, isobars, p-rho isotherms and the p-h diagram."""
     with np.errstate(all="ignore"):
         pair = _saturation(model)
         return [
-            _virial_figure(model),
+            _virial_figure(model, others),
             _ideal_curve_figure(model, pair),
             _isobar_figure(model, pair),
             *_isotherm_figures(model, pair),

@@ -5,11 +5,12 @@ No label is read as markup, so a user's names stay text.
 """
 
 import io
+import itertools
 import math
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
@@ -26,9 +27,11 @@ from eosfit.models.base import Array
 from eosfit.output.text import one_line
 
 DPI = 200
-# Okabe and Ito's colors, then Paul Tol's; with 13 shapes, a pair repeats only after 130 sources.
+# Okabe and Ito's colors, then Paul Tol's; with 11 shapes, a pair repeats only after 110 sources.
 _COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#882255", "#999933", "#666666")
-_MARKERS = "osDpPXh<>d*H8"  # upright and inverted triangles are kept for points off the scale
+_LINE_COLORS = ("#b2182b", "#762a83", "#1b7837", "#8c510a", "#2166ac")  # for the equations beside the fit
+# Shapes, with the size that makes them look equal. Upright and inverted triangles mark points off the scale.
+_MARKERS = tuple(zip("osDP<X>*dph", (1, 0.9, 0.85, 1.25, 1.1, 1.2, 1.1, 1.6, 1.05, 1.15, 1.1), strict=True))
 _GUIDE_MARKERS = "+x1234"
 _LINES = {"line": ("-", 1.1), "dashed": ((0, (5, 2)), 1.1), "boundary": ("-", 0.9)}
 _MANY_POINTS = 2000
@@ -38,7 +41,7 @@ _STYLE: dict[Any, Any] = {
     "axes.linewidth": 0.6,
     "axes.titlesize": 8,
     "axes.titley": 1.0,
-    "axes.titlepad": 4,
+    "axes.titlepad": 5,
     "axes.titlelocation": "left",
     "xtick.direction": "in",
     "ytick.direction": "in",
@@ -55,39 +58,66 @@ _LEFT, _RIGHT, _TOP, _BOTTOM, _ROW, _LETTER = 0.74, 0.2, 0.24, 0.44, 0.165, 0.07
 
 @dataclass(frozen=True)
 class Uncounted(Series):
-    """Points that the statistics leave out. They are drawn hollow."""
+    """Outliers, and points that the statistics leave out. They are drawn hollow."""
+
+
+@dataclass(frozen=True)
+class Background(Series):
+    """Points that give the context of others. They are drawn gray, and only within the axes."""
+
+
+class Cast(NamedTuple):
+    """The data sets and the other equations of one result: each looks the same in every figure."""
+
+    sets: Sequence[str] = ()
+    equations: Sequence[str] = ()
 
 
 def _group(series: Series) -> str:
     return series.group or series.label
 
 
-def _looks(figure: Figure, pinned: Sequence[str]) -> dict[str, tuple[Any, int]]:
-    """The color and the number of each group. ``pinned`` groups look the same in every figure."""
-    everything = [series for panel in figure.panels for series in panel.series if series.style != "boundary"]
+def _is_colored(series: Series) -> bool:
+    if series.style == "band":
+        return bool(series.group)
+    return series.style != "boundary" and not isinstance(series, Background)
+
+
+def _looks(figure: Figure, cast: Cast) -> dict[str, tuple[Any, int]]:
+    """The color and the number of each group."""
+    everything = [series for panel in figure.panels for series in panel.series if _is_colored(series)]
     groups = list(dict.fromkeys(map(_group, everything)))
     if len(groups) > 4 and all(series.style == "line" and series.label[:1] in "0123456789" for series in everything):
         shades = matplotlib.colormaps["viridis"](np.linspace(0, 0.88, len(groups)))  # isolines have an order
         return {group: (tuple(shade), 0) for group, shade in zip(groups, shades, strict=True)}
-    numbers = {group: pinned.index(group) for group in groups if group in pinned}
-    free = (k for k in range(len(groups) + len(pinned)) if k not in numbers.values())
-    numbers |= {group: next(free) for group in groups if group not in numbers}
-    return {group: (_COLORS[number % len(_COLORS)], number) for group, number in numbers.items()}
+    numbers = {group: cast.sets.index(group) for group in groups if group in cast.sets}
+    looks = {name: (_LINE_COLORS[k % len(_LINE_COLORS)], k) for k, name in enumerate(cast.equations)}
+    free = (k for k in itertools.count() if k not in numbers.values())
+    numbers |= {group: next(free) for group in groups if group not in numbers and group not in looks}
+    return looks | {group: (_COLORS[number % len(_COLORS)], number) for group, number in numbers.items()}
 
 
 def _appearance(series: Series, looks: dict[str, tuple[Any, int]]) -> dict[str, Any]:
-    color, number = ("black", 0) if series.style == "boundary" else looks[_group(series)]
+    color, number = looks[_group(series)] if _is_colored(series) else ("black", 0)
     if series.style == "band":
-        return {"facecolor": color if series.group or not series.label else "gray", "alpha": 0.2, "linewidth": 0}
+        return {"facecolor": color, "alpha": 0.2 if series.group else 0.11, "linewidth": 0}
     if series.style in _LINES:
         dashes, width = _LINES[series.style]
         return {"color": color, "linestyle": dashes, "linewidth": width, "zorder": 2.5}
     size = 3.6 if len(series.x) < 300 else 2.4 if len(series.x) < _MANY_POINTS else 1.4
     shared = {"color": color, "linestyle": "none", "markersize": size, "markeredgewidth": 0.6}
+    if isinstance(series, Background):
+        return {**shared, "color": "0.7", "marker": "+" if series.style == "guides" else ".", "markersize": 3.6}
     if series.style == "guides":
-        return {**shared, "marker": _GUIDE_MARKERS[number % len(_GUIDE_MARKERS)], "alpha": 0.65, "zorder": 2}
+        return {
+            **shared,
+            "marker": _GUIDE_MARKERS[number % len(_GUIDE_MARKERS)],
+            "markersize": max(size, 3),
+            "zorder": 2,
+        }
     face = {"markerfacecolor": "white"} if isinstance(series, Uncounted) else {"markeredgewidth": 0.0}
-    return {**shared, "marker": _MARKERS[number % len(_MARKERS)], "markersize": size * 1.15, "zorder": 3, **face}
+    marker, factor = _MARKERS[number % len(_MARKERS)]
+    return {**shared, "marker": marker, "markersize": 1.15 * size * factor, "zorder": 3, **face}
 
 
 def _limits(arrays: Iterable[Any], scale: Scale, stated: tuple[float, float] | None) -> tuple[float, float]:
@@ -138,6 +168,8 @@ def _draw_series(axes: Axes, series: Series, look: dict[str, Any], y_limits: tup
     low, high = sorted(y_limits)
     inside = (y >= low) & (y <= high)
     axes.add_line(Line2D(x[inside], y[inside], rasterized=len(x) > _MANY_POINTS, **look))
+    if isinstance(series, Background):
+        return False
     left, right = sorted(axes.get_xlim())
     off: Array = ~inside & ~np.isnan(y) & (x >= left) & (x <= right)
     for beyond, edge, marker in ((off & (y > high), high, "^"), (off & (y < low), low, "v")):
@@ -180,11 +212,11 @@ def _legend_entries(figure: Figure, looks: dict[str, tuple[Any, int]]) -> dict[t
     everything = [series for panel in figure.panels for series in panel.series if np.isfinite(series.y).any()]
     for series in sorted(everything, key=lambda each: (each.style != "points", isinstance(each, Uncounted))):
         if series.label and (series.label, series.style) not in entries:
-            look = _appearance(series, looks)
-            handle = Patch(**look) if series.style == "band" else Line2D([], [], **{**look, "markersize": 4.5})
+            look = _appearance(replace(series, x=np.empty(0)), looks)  # so that the marker has its full size
+            handle = Patch(**look) if series.style == "band" else Line2D([], [], **look)
             entries[series.label, series.style] = handle
     if any(isinstance(series, Uncounted) for series in everything):
-        entries["hollow: not counted", ""] = _key("o", "white")
+        entries["not counted", ""] = _key("o", "white")
     return entries
 
 
@@ -192,12 +224,12 @@ def _key(marker: str, face: str) -> Line2D:
     return Line2D([], [], color="0.3", linestyle="none", marker=marker, ms=4.5, mew=0.6, markerfacecolor=face)
 
 
-def _build(figure: Figure, pinned: Sequence[str]) -> mpl_figure.Figure:
-    count, looks = len(figure.panels), _looks(figure, pinned)
+def _build(figure: Figure, cast: Cast) -> mpl_figure.Figure:
+    count, looks = len(figure.panels), _looks(figure, cast)
     columns = 1 if count == 1 else 3 if count == 3 else 2
     rows = math.ceil(count / columns)
     total_width = {1: 5.6, 2: 7.2, 3: 8.4}[columns]
-    width, height = total_width / columns - _LEFT - _RIGHT, 3.0 if count == 1 else 2.2 if rows == 1 else 1.65
+    width, height = total_width / columns - _LEFT - _RIGHT, 3.0 if count == 1 else 2.2 if rows == 1 else 1.85
     entries = _legend_entries(figure, looks)
     longest = min(max((len(label) for label, _ in entries), default=0), 48)
     legend_columns = max(1, min(int((total_width - 0.3) / (max(longest, 9) * 0.9 * _LETTER + 0.5)), 6))
@@ -240,11 +272,11 @@ def _encode(drawing: mpl_figure.Figure, format: str) -> bytes:
     return stream.getvalue()
 
 
-def draw(figure: Figure, formats: Iterable[str] = ("png",), pinned: Sequence[str] = ()) -> dict[str, bytes]:
-    """The figure as a file in each format. The groups in ``pinned`` keep their color and marker across figures."""
+def draw(figure: Figure, formats: Iterable[str] = ("png",), cast: Cast | None = None) -> dict[str, bytes]:
+    """The figure as a file in each format."""
     with matplotlib.rc_context(), warnings.catch_warnings(), np.errstate(all="ignore"):
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        drawing = _build(figure, pinned)
+        drawing = _build(figure, cast or Cast())
         return {format: _encode(drawing, format) for format in formats}

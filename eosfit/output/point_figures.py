@@ -11,7 +11,7 @@ from eosfit.assessment.figures import Figure, Panel, Scale, Series
 from eosfit.assessment.result import FitResult
 from eosfit.data.points import PROPERTIES, make_points
 from eosfit.models.base import Array, Model, States
-from eosfit.output.drawing import Uncounted
+from eosfit.output.drawing import Background, Uncounted
 from eosfit.output.text import file_stem
 
 _AXES = {"T": ("T / K", 1.0), "p": ("p / MPa", 1e-6), "rho": ("ρ / (kg/m³)", 1.0), "x1": ("x₁", 1.0)}
@@ -24,16 +24,23 @@ _LINE_POINTS = 80
 
 def _by_source(rows: pd.DataFrame, x: pd.Series, y: pd.Series) -> list[Series]:
     """One marker for each set; hollow where the statistics leave a point out."""
-    hollow = (rows["reason"] != "") | rows.get("outlier", False)
+    hollow = rows["reason"] != ""
     return [
         (Uncounted if is_hollow else Series)(x[part.index].to_numpy(), y[part.index].to_numpy(), str(name), "points")
         for (name, is_hollow), part in rows.groupby([rows["dataset"], hollow], sort=False)
     ]
 
 
-def _scale(values: Any) -> Scale:
+def _guides_by_source(rows: pd.DataFrame, column: str) -> list[Series]:
+    return [
+        Series(part["T"].to_numpy(), part[column].to_numpy(), str(name), "guides")
+        for name, part in rows.groupby("dataset", sort=False)
+    ]
+
+
+def _scale(values: Any, ratio: float = 30) -> Scale:
     known = np.asarray(values[np.isfinite(values)])
-    return "log" if len(known) and known.min() > 0 and known.max() > 30 * known.min() else "linear"
+    return "log" if len(known) and known.min() > 0 and known.max() > ratio * known.min() else "linear"
 
 
 def _pressures(rows: pd.DataFrame, models: list[Model]) -> pd.Series:
@@ -56,32 +63,40 @@ def _vapor_pressure_curve(model: Model, rows: pd.DataFrame) -> list[Series]:
     return [Series(T, model.predict("ps", States.at(T)).values / 1e6, "vapor pressure", "boundary")]
 
 
-def _data_map(result: FitResult, rows: pd.DataFrame) -> Figure:
-    p = _pressures(rows, [result.model, *result.others])
+def _map_panel(series: list[Series], T: Array, p: Array) -> Panel:
+    """A p-T plane that holds these states. A pressure more than six decades below the highest is marked on the frame."""
+    (T_low, T_high), (p_low, p_high) = ((np.nanmin(each), np.nanmax(each)) for each in (T, p))
+    T_margin, p_margin = 0.04 * (T_high - T_low) or 1.0, 0.06 * (p_high - p_low) or 0.1 * p_high
+    x_scale, y_scale = _scale(T, 8), _scale(p)
+    x_limits = (T_low / 1.1, T_high * 1.1) if x_scale == "log" else (T_low - T_margin, T_high + T_margin)
+    y_limits = (max(p_low - p_margin, 0.0), p_high + p_margin)
+    if y_scale == "log":
+        y_limits = (max(p_low, p_high / 1e6) / 2, p_high * 2)
+    return Panel("T / K", "p / MPa", series, "", x_scale, y_scale, x_limits, y_limits)
+
+
+def _data_maps(result: FitResult, rows: pd.DataFrame) -> Iterator[Figure]:
+    model, p = result.model, _pressures(rows, [result.model, *result.others])
     if p.isna().all():
-        return Figure("data", "The data", [_value_panel(result.model, part) for _, part in rows.groupby("property")])
-    rows = rows[p.notna()]
-    is_guide = rows["origin"] == "guide"
-    curve = _vapor_pressure_curve(result.model, rows)
-    guides = [
-        Series(part["T"].to_numpy(), p[part.index].to_numpy(), f"guide values of {_SYMBOLS.get(name, name)}", "guides")
-        for name, part in rows[is_guide].groupby("property", sort=False)
-    ]
-    scale, low, high = _scale(p), p.min(), p.max()
-    span = 0.04 * (rows["T"].max() - rows["T"].min()) or 1.0
-    margin = 0.06 * (high - low) or 0.1 * high
-    frame: dict[str, Any] = {
-        "y_scale": scale,
-        "x_limits": (rows["T"].min() - span, rows["T"].max() + span),
-        "y_limits": (max(low, high / 1e6) / 2, high * 2) if scale == "log" else (max(low - margin, 0), high + margin),
-    }
-    measured = [*curve, *_by_source(rows[~is_guide], rows["T"], p)]
-    panels = [Panel("T / K", "p / MPa", measured, "Measurements" if guides else "", **frame)]
-    caption = "Points without a measured pressure stand at the calculated one; cp°, B and C have no place here."
-    if guides:
-        panels.append(Panel("T / K", "p / MPa", [*curve, *guides], "Guide values (calculated, not measured)", **frame))
-        caption = f"Where the left panel is empty, the equation rests on the guide values of the right one. {caption}"
-    return Figure("data", "The data in the p-T plane", panels, caption)
+        yield Figure("data", "The data", [_value_panel(model, part) for _, part in rows.groupby("property")])
+        return
+    rows = rows.assign(p=p)[p.notna()]
+    guides, measured = rows[rows["origin"] == "guide"], rows[rows["origin"] != "guide"]
+    curve = _vapor_pressure_curve(model, rows)
+    if len(measured):
+        shown = pd.concat([measured, guides[guides["in_range"]]])
+        behind = Background(guides["T"].to_numpy(), guides["p"].to_numpy(), "guide values (calculated)", "guides")
+        series = [behind, *curve, *_by_source(measured, measured["T"], measured["p"])]
+        caption = "A point without a measured pressure stands at the calculated one; cp°, B and C have no place here."
+        caption += " Where only crosses lie, the equation rests on guide values." * bool(len(guides))
+        panel = _map_panel(series, shown["T"].to_numpy(), shown["p"].to_numpy())
+        yield Figure("data", "The data in the p-T plane", [panel], caption)
+    if len(guides):
+        behind = Background(measured["T"].to_numpy(), measured["p"].to_numpy(), "measurements", "points")
+        series = [behind, *curve, *_guides_by_source(guides, "p")]
+        caption = "These values were calculated, not measured."
+        panel = _map_panel(series, rows["T"].to_numpy(), rows["p"].to_numpy())
+        yield Figure("data_guides" if len(measured) else "data", "Guide values in the p-T plane", [panel], caption)
 
 
 def _value_panel(model: Model, rows: pd.DataFrame) -> Panel:
@@ -105,7 +120,7 @@ def _deviation_limits(rows: pd.DataFrame, lines: list[Series]) -> tuple[float, f
         return -1.0, 1.0
     reach = min(size.max(), 3 * size.quantile(0.85, "lower") if len(size) > 4 else np.inf)
     typical = [np.nanquantile(np.abs(line.y), 0.6) for line in lines if line.style != "band"]
-    reach = 1.15 * max(reach, min(max(typical, default=0.0), 4 * reach), 1e-6)
+    reach = 1.15 * max(reach, min(max(typical, default=0.0), 8 * reach), 1e-6)
     return -reach, reach
 
 
@@ -113,7 +128,7 @@ def _lines(result: FitResult, name: str, x: Array, states: States, shown: Any = 
     """The other equations as deviations from the fitted one, and the band of its own uncertainty."""
     own = np.where(shown, result.model.predict(name, states).values, np.nan)
     series = []
-    if result.uncertainty is not None:
+    if result.uncertainty is not None and name in result.model.properties:
         u = 200 * np.abs(result.uncertainty(name, states) / own)
         series.append(Series(x, -u, "uncertainty of the fit (k = 2)", "band", y_high=u))
     for k, other in enumerate(result.others):
@@ -131,11 +146,10 @@ def _panel(rows: pd.DataFrame, variable: str, lines: list[Series], title: str = 
     return Panel(label, y_label, series, title, scale, y_limits=_deviation_limits(rows, lines))
 
 
-def _temperature_bands(rows: pd.DataFrame) -> list[pd.DataFrame]:
-    """Up to five bands with about equally many points, which do not cut an isotherm."""
+def _temperature_bands(rows: pd.DataFrame, count: int) -> list[pd.DataFrame]:
+    """Up to ``count`` bands with about equally many points, which do not cut an isotherm."""
     T = np.sort(rows["T"].to_numpy())
     gaps = np.flatnonzero(np.diff(T) > min(_ISOTHERM, (T[-1] - T[0]) / 20)) + 1
-    count = 1 if len(T) < 16 else 3 if len(T) < 300 else 5
     cuts = np.arange(1, count) * len(T) // count
     if len(gaps) >= count - 1 or T[-1] - T[0] < 10 * _ISOTHERM:
         cuts = gaps[np.abs(gaps[:, None] - cuts).argmin(axis=0)] if len(gaps) else gaps
@@ -161,6 +175,33 @@ def _second_variable(name: str, rows: pd.DataFrame) -> str | None:
     return max(usable, key=lambda each: rows[each].count(), default=None)
 
 
+def _temperature_panel(result: FitResult, rows: pd.DataFrame, title: str) -> Panel:
+    name, T = rows["property"].iloc[0], np.linspace(rows["T"].min(), rows["T"].max(), 2 * _LINE_POINTS)
+    return _panel(rows, "T", _lines(result, name, T, States.at(T)) if name in _OF_T_ALONE else [], title)
+
+
+def _closest_set(rows: pd.DataFrame) -> pd.DataFrame | None:
+    """The most accurate set, if it would look like a flat line on the scale of the others."""
+    sets = [part for _, part in rows.groupby("dataset") if (part["reason"] == "").sum() >= 5]
+    closest = min(sets, key=lambda part: _deviation_limits(part, [])[1], default=rows)
+    return closest if 6 * _deviation_limits(closest, [])[1] < _deviation_limits(rows, [])[1] else None
+
+
+def _deviation_panels(result: FitResult, rows: pd.DataFrame) -> list[Panel]:
+    """Against temperature, and then in bands of temperature against the other variable of the state."""
+    variable, closest = _second_variable(rows["property"].iloc[0], rows), _closest_set(rows)
+    panels = []
+    if not variable or np.ptp(rows["T"]) > _ISOTHERM or rows[variable].isna().any():
+        panels.append(_temperature_panel(result, rows, "All points" if variable or closest is not None else ""))
+        if closest is not None:
+            panels.append(_temperature_panel(result, closest, f"{closest['dataset'].iloc[0]}, magnified"))
+    if variable:
+        count = 1 if len(rows) < 16 else (4 if len(rows) < 100 else 6) - len(panels)
+        bands = _temperature_bands(rows[rows[variable].notna()], count)
+        panels += [_isotherm_panel(result, band, variable) for band in bands]
+    return panels
+
+
 def _deviation_figures(result: FitResult, rows: pd.DataFrame) -> Iterator[Figure]:
     caption = f"Deviation = {result.convention.formula}."
     if result.others:
@@ -170,36 +211,24 @@ def _deviation_figures(result: FitResult, rows: pd.DataFrame) -> Iterator[Figure
             title, stem = PROPERTIES[name].title.capitalize(), f"deviations_{name}"
             if name not in (*_OF_T_ALONE, "p_bubble"):
                 title, stem = f"{title}, {phase}", f"{stem}_{phase}"
-            if variable := _second_variable(name, part):
-                bands = _temperature_bands(part[part[variable].notna()])
-                panels = [_isotherm_panel(result, band, variable) for band in bands]
-                if np.ptp(part["T"]) > _ISOTHERM or part[variable].isna().any():
-                    panels.insert(0, _panel(part, "T", [], "All points"))
-            else:
-                T = np.linspace(part["T"].min(), part["T"].max(), 2 * _LINE_POINTS)
-                lines = _lines(result, name, T, States.at(T)) if name in _OF_T_ALONE else []
-                panels = [_panel(part, "T", lines)]
-            yield Figure(file_stem(stem), title, panels, caption)
+            yield Figure(file_stem(stem), title, _deviation_panels(result, part), caption)
 
 
 def _guide_figure(result: FitResult, rows: pd.DataFrame) -> Figure:
     panels = []
     for name, part in rows.groupby("property", sort=False):
-        series = [
-            Series(each["T"].to_numpy(), each["deviation"].to_numpy(), f"guide values, {phase}", "guides")
-            for phase, each in part.groupby("phase")
-        ]
-        label = f"deviation in {_SYMBOLS.get(name, name)} / %"
-        panels.append(Panel("T / K", label, series, y_limits=_deviation_limits(part, [])))
+        label, limits = f"deviation in {_SYMBOLS.get(name, name)} / %", _deviation_limits(part, [])
+        series = _guides_by_source(part, "deviation")
+        panels.append(Panel("T / K", label, series, x_scale=_scale(part["T"], 8), y_limits=limits))
     caption = f"These values were calculated, not measured. Deviation = {result.convention.formula}."
     return Figure("deviations_guides", "Guide values", panels, caption)
 
 
-def point_figures(result: FitResult) -> list[Figure]:
-    """The map of the data, the deviations of each property and phase, and those of the guide values."""
+def point_figures(result: FitResult) -> tuple[list[Figure], list[Figure]]:
+    """The maps of the data; and the deviations of each property and phase, with those of the guide values last."""
     rows = result.deviations[result.deviations["model"] == result.model.name]
     solved = rows[np.isfinite(rows["deviation"])]
     guides = solved[solved["origin"] == "guide"]
     with np.errstate(all="ignore"):
-        figures = [_data_map(result, rows), *_deviation_figures(result, solved.drop(guides.index))]
-        return figures + ([_guide_figure(result, guides)] if len(guides) else [])
+        deviations = list(_deviation_figures(result, solved.drop(guides.index)))
+        return list(_data_maps(result, rows)), deviations + ([_guide_figure(result, guides)] if len(guides) else [])

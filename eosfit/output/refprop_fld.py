@@ -8,6 +8,7 @@ import numpy as np
 
 from eosfit import __version__
 from eosfit.models.ancillary import Ancillary
+from eosfit.models.helmholtz import REFERENCE_STATES
 from eosfit.output.fluid_file import FluidFile, ascii_line
 
 _ANCILLARIES = {"ps": ("#PS", "PS5"), "rho_liq": ("#DL", "DL1"), "rho_vap": ("#DV", "DV3")}
@@ -33,6 +34,18 @@ def _boiling_point(file: FluidFile) -> float:
     return float(np.nan_to_num(file.model.reference_temperature("NBP"), nan=-1.0))
 
 
+def _reference_state(file: FluidFile) -> list[str]:
+    """IIR or NBP by name; any other by the enthalpy and entropy of the ideal gas at one state."""
+    model, fluid = file.model, file.model.fluid
+    if model.reference_state in REFERENCE_STATES:
+        return [_row(model.reference_state, note="Default reference state")]
+    T, p = 298.15, 101325.0
+    ideal = {order: float(value[0]) for order, value in model.ideal.derivatives(np.array([fluid.Tc / T])).items()}
+    h = fluid.gas_constant * T * (1 + ideal["10"])
+    s = fluid.gas_constant * (ideal["10"] - ideal["00"] - np.log(p / (fluid.R * T * fluid.rho_c)))
+    return [_row("OT0", note="Default reference state"), _row(T, p / 1e3, h, s, note="Tref, Pref, Href, Sref")]
+
+
 def _header(file: FluidFile) -> list[str]:
     model, fluid = file.model, file.model.fluid
     Tc, pc, rho_c = model.critical_point
@@ -51,7 +64,7 @@ def _header(file: FluidFile) -> list[str]:
         _row(_per_liter(file, rho_c), note="Critical density [mol/L]"),
         _row(file.acentric_factor, note="Acentric factor"),
         _row(-1.0, note="Dipole moment [Debye]; not known"),
-        _row(model.reference_state, note="Default reference state"),
+        *_reference_state(file),
         _row(10.0, note="Version number"),
         _row("????", note="UN Number  :UN:"),
         _row("other", note="Family  :Family:"),

@@ -34,9 +34,9 @@ def _figures(result: FitResult) -> dict[str, list[Figure]]:
     """By the section of the report that shows them."""
     from eosfit.output.point_figures import point_figures
 
-    data, *deviations = point_figures(result)
-    surface = surface_figures(result.model) if isinstance(result.model, Helmholtz) else []
-    sections = {"data": [data], "deviations": deviations, "fit": result.figures, "surface": surface}
+    data, deviations = point_figures(result)
+    surface = surface_figures(result.model, result.others) if isinstance(result.model, Helmholtz) else []
+    sections = {"data": data, "deviations": deviations, "fit": result.figures, "surface": surface}
     stems = iter(_distinct_stems(figure.name for figures in sections.values() for figure in figures))
     named = {key: [replace(figure, name=next(stems)) for figure in figures] for key, figures in sections.items()}
     return {key: [figure for figure in figures if figure.panels] for key, figures in named.items()}
@@ -44,7 +44,7 @@ def _figures(result: FitResult) -> dict[str, list[Figure]]:
 
 def result_files(result: FitResult) -> dict[str, bytes]:
     """Every file of the folder by its path there. Each figure is drawn once; the report embeds the same bytes."""
-    from eosfit.output.drawing import draw
+    from eosfit.output.drawing import Cast, draw
     from eosfit.output.report import report_html
 
     files = {**small_files(result), "deviations.csv": write_csv(result.deviations).encode()}
@@ -52,9 +52,9 @@ def result_files(result: FitResult) -> dict[str, bytes]:
         files[f"tables/{stem}.csv"] = write_csv(table.frame).encode()
     sections, images = _figures(result), {}
     sets = result.points.loc[result.points["origin"] != "guide", "dataset"]
-    pinned = [*sets.unique(), *(other.name for other in result.others)]
+    cast = Cast(list(sets.unique()), [other.name for other in result.others])
     for figure in (figure for figures in sections.values() for figure in figures):
-        drawn = draw(figure, dict.fromkeys(("png", *result.figure_formats)), pinned)
+        drawn = draw(figure, dict.fromkeys(("png", *result.figure_formats)), cast)
         files |= {f"figures/{figure.name}.{format}": drawn[format] for format in result.figure_formats}
         images[figure.name] = drawn["png"]
     return {**files, "report.html": report_html(result, sections, images).encode()}

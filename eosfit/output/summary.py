@@ -34,6 +34,8 @@ class Block(NamedTuple):
 def statistics_blocks(deviations: pd.DataFrame, fitted: str | None = None) -> list[Block]:
     """By phase, and pooled where a set has several; guide values come last. ``fitted`` is called "this fit"."""
     names = {fitted: "this fit", f"{fitted}{CROSS_VALIDATED}": "cross-validated"}
+    if fitted is not None:  # how far other equations lie from this fit's guide values says nothing
+        deviations = deviations[(deviations["origin"] != "guide") | deviations["model"].isin(list(names))]
     table = pd.concat([statistics(deviations), statistics(deviations, by_phase=False)], ignore_index=True)
     keys = ["dataset", "property", "origin"]
     by_model = deviations.groupby([*keys, "model"], sort=False)
@@ -100,12 +102,13 @@ def verdict(result: FitResult) -> list[str]:
         if own := part[name].count():
             beside = [
                 f"{'cross-validated' if model == validated else model} {percent(values.mean())} %"
-                + (f" on {len(values)}" if len(values) != own else "")
+                + (f" on {len(values)} points" if len(values) != own else "")
                 for model in (validated, *(other.name for other in result.others))
                 if model in part and len(values := part.loc[part[name].notna(), model].dropna())
             ]
             sentence = f"{PROPERTIES[property].title.capitalize()}: AAD {percent(part[name].mean())} %"
-            sentences.append(f"{sentence} on {counted(own, 'point')}" + (f" ({'; '.join(beside)})." if beside else "."))
+            sentence += f" ({'; '.join(beside)})" if beside else ""
+            sentences.append(f"{sentence}, median {percent(part[name].median())} %, {counted(own, 'point')}.")
     return [one_line(sentence) for sentence in (*sentences, *_on_guides(result), *_on_checks(result))]
 
 
