@@ -4,7 +4,8 @@ kind: scaled_vapor_pressure
 fluid:
   name: isobutane
   molar_mass: 58.1222 g/mol
-  critical: {T: 407.81 K, p: 3.629 MPa}  # those of the reference equation of Bücker and Wagner (2006)
+  critical: {T: 407.81 K}  # that of the reference equation of Bücker and Wagner (2006)
+free: [pc]  # the points reach to 0.8 K below Tc, so they can give it
 other_forms: [wagner, antoine]
 data:
   # Uncertainties and temperature scales are those of experimental_data/catalog.toml.

@@ -15,7 +15,7 @@ from eosfit.models.base import Array, Model, States
 from eosfit.models.impurity import keesom_shift, pseudocritical_slopes
 from eosfit.storage import load_model, published_names
 
-_FILLS = {"dew": 0.0, "bubble": 1.0, "critical": math.nan}
+FILLS = {"dew": 0.0, "bubble": 1.0, "critical": math.nan}
 _DILUTE = 0.1  # mole fraction in either phase, above which a first-order expansion is a rough guide only
 
 
@@ -75,8 +75,8 @@ def _liquid_volumes(fill: Any) -> Array:
     """The share of the vessel under liquid; NaN stands for the critical density."""
 
     def share(one: Any) -> float:
-        if isinstance(one, str) and one in _FILLS:
-            return _FILLS[one]
+        if isinstance(one, str) and one in FILLS:
+            return FILLS[one]
         if not isinstance(one, int | float | np.number) or not 0 <= one <= 1:
             mend = "Give dew, bubble, critical, or the liquid's share of the volume, from 0 to 1."
             raise InputError(f"{one!r} is no fill", "fill", mend)

@@ -91,7 +91,9 @@ def fit(job: Job[Config]) -> Outcome:
 
     Z, guides = runs.ideal / rho, (runs.points["origin"] == "guide").to_numpy()
     if guides.all():
-        job.notes.append("All pressures are guide values, calculated or simulated: the coefficients are no measurement.")
+        job.notes.append(
+            "All pressures are guide values, calculated or simulated: the coefficients are no measurement."
+        )
     check, tables = _adsorption(runs, estimate, calibrated, vary)
     figure = virial_plot(model, runs.isotherms.of_point, rho, Z, guides)
     tables.append(_table_of_states(runs, rho, Z))

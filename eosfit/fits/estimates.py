@@ -67,7 +67,9 @@ class _Propagation:
         self.pairs, self.steps, self.covariance = pairs, steps, covariance.to_numpy()
 
     def __call__(self, property: str, states: States) -> Array:
-        changes = [up.predict(property, states).values - down.predict(property, states).values for up, down in self.pairs]
+        changes = [
+            up.predict(property, states).values - down.predict(property, states).values for up, down in self.pairs
+        ]
         with np.errstate(all="ignore"):
             gradient = np.column_stack(changes) / (2 * self.steps)
             return np.asarray(np.sqrt(np.sum(gradient @ self.covariance * gradient, axis=1)))

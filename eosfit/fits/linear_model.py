@@ -12,6 +12,7 @@ from eosfit.assessment.figures import Figure, Panel, Series
 from eosfit.errors import FitError
 from eosfit.fits.config import FitConfig
 from eosfit.fits.estimates import assess_estimate, correlation_table, own_sizes, propagation
+from eosfit.fits.isotherms import isotherm_numbers
 from eosfit.fits.job import Job, Outcome
 from eosfit.models.base import Array
 from eosfit.models.linear_model import BACKGROUND, LinearModel
@@ -65,6 +66,8 @@ def fit(job: Job[Config]) -> Outcome:
     estimate = min(estimates, key=lambda each: float(np.linalg.norm(each.residuals)))
 
     model = replace(build(estimate.values), std_errors=estimate.std_errors, provenance=_assess(job, estimate, points))
+    if config.range.T_min is None:  # an equation of the critical region holds at its own critical point
+        model = replace(model, range=replace(model.range, T_min=min(model.range.T_min, model.Tc)))
     figure = _figure(model, points[~saturated])
     return Outcome(model, [], [correlation_table(estimate)], [figure], uncertainty=propagation(estimate, build))
 
@@ -88,7 +91,18 @@ def _pressure_points(job: Job[Config]) -> pd.DataFrame:
         sets = ", ".join(points.loc[lacking, "dataset"].unique())
         job.notes.append(f"{sets}: no uncertainty of p is given, so 0.01 % is assumed")
     job.fitted_points("p")
-    return job.fitted_points("p", "ps", coefficients=2 + job.config.degree + len(set(job.config.free)))
+    free, degree = set(job.config.free), job.config.degree
+    usable = job.fitted_points("p", "ps", coefficients=2 + degree + len(free))
+    # On one isotherm the whole background is a single number.
+    found, needed = _isotherms(usable).nunique(), max(degree + ("pc" in free), 1 + ("Tc" in free))
+    if found < needed:
+        problem = f"the data cannot determine these parameters: they need {needed} isotherms, and there are {found}"
+        raise job.file.error(("data",), problem, "Add isotherms, lower 'degree', or shorten 'free'.")
+    return usable
+
+
+def _isotherms(points: pd.DataFrame) -> pd.Series:
+    return isotherm_numbers(points["T"], width=0.015)
 
 
 def _trial_values(job: Job[Config], points: pd.DataFrame) -> list[dict[str, float]]:
@@ -116,7 +130,9 @@ def _parameters(config: Config, values: dict[str, float]) -> dict[str, Parameter
     return {
         **{name: Parameter(values[name], name in config.free, low=0.0) for name in ("Tc", "rho_c", "pc")},
         **{name: Parameter(values[name], low=0.0) for name in ("a", "k")},
-        **{name: Parameter(values[name], k < config.degree, scale=10.0 ** (k + 1)) for k, name in enumerate(BACKGROUND)},
+        **{
+            name: Parameter(values[name], k < config.degree, scale=10.0 ** (k + 1)) for k, name in enumerate(BACKGROUND)
+        },
     }
 
 
@@ -130,6 +146,12 @@ def _assess(job: Job[Config], estimate: Estimate, points: pd.DataFrame) -> dict[
         )
     if count := ((points["property"] == "ps") & (points["T"] > values["Tc"])).sum():
         job.warnings.append(f"{count} vapor pressures lie above the fitted Tc, and were taken as pressures at rho_c")
+    found = [
+        f"{name} = {values[name] / size:.{digits}f} ± {estimate.std_errors[name] / size:.{digits}f} {unit}"
+        for name, unit, size, digits in (("Tc", "K", 1, 3), ("rho_c", "kg/m3", 1, 2), ("pc", "MPa", 1e6, 4))
+        if estimate.std_errors.get(name, np.nan) > 0
+    ]
+    job.notes += [f"Fitted critical point: {', '.join(found)}."] if found else []
     limits = own_sizes(estimate, ("a", "k", *BACKGROUND))
     limits |= {name: share * values[name] for name, share in (("Tc", 0.01), ("pc", 0.05), ("rho_c", 0.1))}
     return assess_estimate(job, estimate, limits, "lower 'degree', shorten 'free', or add isotherms")
@@ -140,17 +162,16 @@ def _figure(model: LinearModel, points: pd.DataFrame) -> Figure:
     rho = np.linspace(points["rho"].min(), points["rho"].max(), 200)
 
     def excess(T: Array, p: Array) -> Array:
-        return np.asarray(p - model.surface(T, np.full(len(T), model.rho_c))[0]) / 1e3
+        return np.asarray((p - model.surface(T, np.full(len(T), model.rho_c))[0]) / 1e3)
 
     isotherms = []
-    groups = list(points.groupby((points["T"].sort_values().diff() > 0.02).cumsum()))
+    groups = list(points.groupby(_isotherms(points)))
     for _, rows in groups[:: -(-len(groups) // 8)]:
         T = np.full(len(rho), rows["T"].mean())
         label = f"{T[0]:.2f} K"
         isotherms.append(Series(rho, excess(T, model.surface(T, rho)[0]), label))
         measured = excess(rows["T"].to_numpy(), rows["p"].to_numpy())
         isotherms.append(Series(rows["rho"].to_numpy(), measured, "", "points", label))
-    extent = 1.3 * float(np.quantile(np.abs(excess(points["T"].to_numpy(), points["p"].to_numpy())), 0.95)) or 1.0
 
     scaling = model.scaling
     dome = model.Tc * (1 - (scaling.b_squared - 1) * (np.abs(rho / model.rho_c - 1) / model.k) ** (1 / model.beta))
@@ -160,7 +181,7 @@ def _figure(model: LinearModel, points: pd.DataFrame) -> Figure:
         for (name, origin), rows in points.groupby(["dataset", "origin"], sort=False)
     ]
     panels = [
-        Panel("rho / (kg/m3)", "(p - p(T, rho_c)) / kPa", isotherms, y_limits=(-extent, extent)),
+        Panel("rho / (kg/m3)", "(p - p(T, rho_c)) / kPa", isotherms),
         Panel("rho / (kg/m3)", "T / K", states),
     ]
     return Figure("critical_region", "Isotherms and coexistence curve of the Linear Model", panels)

@@ -21,12 +21,14 @@ from eosfit.regression.antoine import fit_antoine
 from eosfit.regression.parameters import Estimate, Parameter, fit_parameters
 
 _WAGNER_EXPONENTS = np.array([1, 1.5, 2.5, 5])
+_THETA_BOUNDS = (0.001, 0.999)  # at 0 and at 1 the singular term merges with an analytic one
+_FARTHEST_TC = 2.0  # times the highest temperature of the points
 
 
 class Config(FitConfig):
     """ps / pc = 1 + A1 dT + A_minus |dT|^(2 - theta) + A2 dT^2 + A3 dT^3, with dT = (T - Tc) / Tc."""
 
-    theta: float = Field(default=0.11, gt=0, lt=1)
+    theta: float = Field(default=0.11, ge=_THETA_BOUNDS[0], le=_THETA_BOUNDS[1])
     """The exponent with which the curvature of the vapor pressure diverges at Tc."""
     free: tuple[Literal["Tc", "pc", "theta"], ...] = ()
     """Which of these are fitted too. The others are those of `fluid.critical` and `theta`."""
@@ -54,10 +56,12 @@ def fit(job: Job[Config]) -> Outcome:
     def build(values: dict[str, Any]) -> ScaledVaporPressure:
         return ScaledVaporPressure(**values, **identity)
 
-    start = _start(job, T, ps, points["u"].to_numpy())
-    first = build({name: parameter.value for name, parameter in start.items()})
-    u = np.hypot(points["u"], first.slope(T) * points["u_T"]).to_numpy()
-    estimate = fit_parameters(lambda values: (ps - build(values).pressure(T)) / u, start)
+    # A straight line through ln ps against 1/T gives the slope well enough for the weights.
+    slope = -np.polyfit(1 / T, np.log(ps), 1)[0] * ps / T**2
+    if slope[0] <= 0:
+        raise FitError("the vapor pressures do not rise with temperature: check the columns of the table")
+    u = np.hypot(points["u"], slope * points["u_T"]).to_numpy()
+    estimate = fit_parameters(lambda values: (ps - build(values).pressure(T)) / u, _start(job, T, ps, u))
 
     values = estimate.values
     limits = {**own_sizes(estimate, (*AMPLITUDES, "theta")), "Tc": 0.01 * values["Tc"], "pc": 0.05 * values["pc"]}
@@ -79,26 +83,37 @@ def fit(job: Job[Config]) -> Outcome:
 
 
 def _start(job: Job[Config], T: Array, ps: Array, u: Array) -> dict[str, Parameter]:
-    """At a given Tc and theta the equation is linear in pc and in pc times each amplitude."""
-    free, theta, highest = job.config.free, job.config.theta, float(T.max())
+    """The optimum by variable projection: given Tc and theta, the equation is linear in pc and pc times each amplitude.
+
+    A search over all parameters at once would creep along the curved valley of theta, A_minus and A2.
+    """
+    free, highest = job.config.free, float(T.max())
     Tc = job.fluid.Tc if "Tc" not in free or job.fluid.Tc > highest else 1.002 * highest
-    terms, pc = scaled_terms(T, Tc, theta), job.fluid.pc
-    if "pc" in free:
-        pc = float(np.linalg.lstsq(np.column_stack([np.ones(len(T)), terms]) / u[:, None], ps / u)[0][0])
+    nonlinear = {
+        "Tc": Parameter(Tc, "Tc" in free, low=highest, high=max(Tc, _FARTHEST_TC * highest)),
+        "theta": Parameter(job.config.theta, "theta" in free, *_THETA_BOUNDS),
+    }
+
+    def project(values: dict[str, float]) -> tuple[Array, Array]:
+        terms = np.column_stack([np.ones(len(T)), scaled_terms(T, **values)]) / u[:, None]
+        known = [] if "pc" in free else [job.fluid.pc]
+        rest = np.linalg.lstsq(terms[:, len(known) :], (ps - sum(known)) / u)[0]
+        return np.r_[known, rest], ps / u - terms @ np.r_[known, rest]
+
+    best = fit_parameters(lambda values: project(values)[1], nonlinear).values
+    pc, *products = project(best)[0]
     if not pc > 0:
         raise FitError("the vapor pressures lead to no positive critical pressure: check the table, or fix pc")
-    amplitudes = np.linalg.lstsq(terms / u[:, None], (ps / pc - 1) / u)[0]
     return {
-        "Tc": Parameter(Tc, "Tc" in free, low=highest),
+        **{name: parameter._replace(value=best[name]) for name, parameter in nonlinear.items()},
         "pc": Parameter(pc, "pc" in free, low=0.0),
-        "theta": Parameter(theta, "theta" in free, low=0.0, high=1.0),
-        **{name: Parameter(value, scale=10.0) for name, value in zip(AMPLITUDES, amplitudes, strict=True)},
+        **{name: Parameter(value / pc, scale=10.0) for name, value in zip(AMPLITUDES, products, strict=True)},
     }
 
 
 def _other_form(job: Job[Config], form: str, scaled: ScaledVaporPressure, T: Array, ps: Array, u: Array) -> Model:
     """Wagner's form ends at the critical point of the scaled one."""
-    identity: dict[str, Any] = {"name": f"{scaled.name} ({form})", "fluid": scaled.fluid, "range": scaled.range}
+    identity: dict[str, Any] = {"name": f"{form.title()} form", "fluid": scaled.fluid, "range": scaled.range}
     model: Model
     if form == "antoine":
         estimate = fit_antoine(T, ps, "weighted", u)

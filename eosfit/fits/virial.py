@@ -82,4 +82,4 @@ def _uncertainty_of_z(points: pd.DataFrame, Z: Array, stiffness: Array) -> Array
     z_from_state = np.hypot(Z * np.hypot(of_p, of_T), stiffness * of_rho)
     z_at_density = np.hypot(Z * of_value, (stiffness - Z) * of_rho)
     z_at_pressure = np.hypot(stiffness * of_value, (stiffness - Z) * np.hypot(of_p, of_T))
-    return np.select([kind != "Z", has_density], [z_from_state, z_at_density], z_at_pressure)
+    return np.asarray(np.where(kind != "Z", z_from_state, np.where(has_density, z_at_density, z_at_pressure)))

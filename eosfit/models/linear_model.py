@@ -27,7 +27,7 @@ class LinearModel(Model):
     """p / pc = 1 + A1 dT + A2 dT^2 + A3 dT^3 + the anomalous part of `Schofield`, in K, kg/m3 and Pa.
 
     The equation is symmetric about rho_c, so it ends at 2 rho_c. ``densities`` are the least and the greatest
-    that were fitted, if known.
+    that were fitted; if they are not known, its range is taken as 50 % either side of rho_c.
 
     >>> from eosfit.storage import load_model
     >>> model = load_model("waxman_1981_critical")
@@ -116,7 +116,7 @@ class LinearModel(Model):
         table = super().state(T, p=p, rho=rho, branch=branch)
         if branch != "stable":
             warnings.warn(f"{self.name} has no metastable states; the stable one is given", RangeWarning, stacklevel=2)
-        low, high = self.densities or (0.0, math.inf)
+        low, high = self.densities or (0.5 * self.rho_c, 1.5 * self.rho_c)
         if count := int(((table["rho"] < low) | (table["rho"] > high)).sum()):
             message = f"{count} of {len(table)} densities lie outside those of {self.name} ({low:g} to {high:g} kg/m3)"
             warnings.warn(message, RangeWarning, stacklevel=2)

@@ -24,7 +24,7 @@ class ScaledVaporPressure(Model):
 
     >>> from eosfit.storage import load_model
     >>> round(float(load_model("waxman_1981").saturation(373.15).ps[0]), -2)
-    1985600.0
+    1985700.0
     """
 
     form = "scaled_vapor_pressure"
