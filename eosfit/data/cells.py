@@ -13,7 +13,7 @@ Cell = str | float
 
 DITTO = {'"', "''", "〃", "„", "”", "do.", "ditto"}
 _MISSING = re.compile(r"[-−–—‐‑‒―.…· ]*|nan|n/?a|n\.[ad]\.|#n/a|null|none", re.IGNORECASE)
-_PLAIN = re.compile(r"[-+]?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?")
+_PLAIN = {mark: re.compile(rf"[-+]?[0-9]+(?:[{mark}][0-9]+)?(?:[eE][-+]?[0-9]+)?") for mark in ".,"}
 _FOOTNOTE = re.compile(r"(?<=[\d)%]) ?(?:[*†‡§¶]+|\^?[a-h](?:,[a-h])*\)?|\^?[(\[][a-h][)\]])$|^[*†‡]+(?=[-\d])")
 _NUMBERED_FOOTNOTE = re.compile(r"([-+]?\d+[.,]\d+)\^\d\)?")
 _TIMES_TEN = re.compile(r" ?(?:[×xX*] ?10(?:\^ ?\(?([-+]?\d+)\)?|([-+]?\d+))|[·⋅∙] ?10(?:\^([-+]?\d+)|(-\d+)))")
@@ -70,8 +70,8 @@ def _single(text: str, mark: str) -> Number:
 
 
 def _parse(cell: str, mark: str) -> Number:
-    if mark == "." and _PLAIN.fullmatch(cell):
-        return Number(float(cell))
+    if _PLAIN[mark].fullmatch(cell):
+        return Number(float(cell.replace(",", ".")))
     text = _tidy(cell[:200]).removeprefix("±")
     if match := _SHARED_EXPONENT.fullmatch(text):
         text = f"{match[1].strip()}{match[3]}±{match[2].strip()}{match[3]}"
@@ -104,7 +104,7 @@ def parse_number(cell: Cell, mark: str = ".") -> Number:
 
 def is_number(cell: Cell) -> bool:
     """Whether a cell is a number with either decimal mark."""
-    if not isinstance(cell, str) or _PLAIN.fullmatch(cell):
+    if not isinstance(cell, str) or _PLAIN["."].fullmatch(cell) or _PLAIN[","].fullmatch(cell):
         return True
     return bool(re.search(r"\d", cell)) and any(_reads(cell, mark) for mark in _OTHER_MARK)
 
@@ -137,6 +137,8 @@ def decimal_mark(cells: Iterable[Cell], separator: str) -> str:
     doubt: dict[str, tuple[int, str]] = {}
     grouped = False
     for position, cell in marked:
+        if any(_PLAIN[mark].fullmatch(cell) for mark in proof):  # nothing new
+            continue
         marks = [mark for mark in _OTHER_MARK if _reads(cell, mark)]
         if len(marks) == 1:
             proof.setdefault(marks[0], (position, cell))

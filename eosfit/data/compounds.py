@@ -20,6 +20,16 @@ class Compound(NamedTuple):
     def name(self) -> str:
         return self.names[0]
 
+    @property
+    def molar_mass(self) -> float | None:
+        """In kg/mol, from the formula."""
+        from chemicals.elements import molecular_weight, simple_formula_parser
+
+        try:
+            return float(molecular_weight(simple_formula_parser(self.formula))) / 1000 or None
+        except (ValueError, KeyError):
+            return None
+
 
 def _folded(name: str) -> str:
     return re.sub(r"^n[-_ ]|[\W_]", "", name.casefold())

@@ -1,15 +1,18 @@
 """A YAML config that remembers the line of every key, so that each complaint can name its place."""
 
+import itertools
 import os
 import re
 import typing
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
-from ruamel.yaml import YAML, MappingNode, Node, SequenceNode, YAMLError
+from ruamel.yaml import YAML, MappingNode, Node, SequenceNode
+from ruamel.yaml.error import YAMLError
 
 from eosfit.data import limits
 from eosfit.data.suggestions import nearest, quote
@@ -42,7 +45,10 @@ class ConfigFile:
 
     def resolve(self, text: str) -> Path:
         """The path that the config means by ``text``."""
-        return self.folder / os.path.expanduser(re.sub(r"\\+", "/", text))  # noqa: PTH111 (Path's raises on "~x")
+        text = os.path.expanduser(text.replace("\\", "/"))  # noqa: PTH111 (Path's raises on "~x")
+        # An accent is one character or two, depending on the system that wrote the name.
+        paths = [self.folder / name for name in (text, *(unicodedata.normalize(form, text) for form in ("NFC", "NFD")))]
+        return next(filter(os.path.exists, paths), paths[0])
 
     def validate(self, schema: type[M]) -> M:
         """The content as a ``schema``, or an `InputError` for the fault to mend first."""
@@ -190,8 +196,17 @@ def read_config(path: Path) -> ConfigFile:
     """Read a YAML 1.2 config. Duplicate keys, tags and anything past the limits are refused."""
     path = Path(path)
     label = str(path)
-    text, _ = decode(read_bytes(path, limits.CONFIG_BYTES, label), label)
+    text, guessed = decode(read_bytes(path, limits.CONFIG_BYTES, label), label)
+    if guessed and (garbled := re.search(r"(?m)^[^#\n]*[^\x00-\x7f]{4}", text)):  # whole words of another script
+        place = f"{label}, line {text.count(chr(10), 0, garbled.start()) + 1}"
+        raise InputError("not UTF-8, and its code page cannot be told", place, "Save it as UTF-8.")
     text = _QUOTED_PATH.sub(_keep_backslashes, text.replace("\u00a0", " "))
+    brackets = re.findall(r"[][{}]", re.sub(r"(?m)#.*", "", text))  # the parser is slow to find this out
+    if (
+        max(itertools.accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0)
+        > 2 * limits.CONFIG_NESTING
+    ):
+        raise InputError(_TOO_DEEP, label, "Check the brackets.")
     yaml = YAML(typ="safe", pure=True)
     try:
         root = yaml.compose(text)

@@ -11,6 +11,7 @@ from eosfit.errors import InputError
 # Compared without case, spaces, dots, brackets and underscores, and with Greek letters spelled out.
 _NAMES = {
     "T": "t temp temperature theta t90 t68 t48 t27 tsat ts saturationtemperature",
+    "x1": "x1 x molefraction",
     "p": "p pressure press pabs absolutepressure",
     "ps": "ps psat pv pvap psigma vaporpressure saturationpressure saturatedvaporpressure",
     "p_bubble": "pbubble pbub bubblepressure bubblepointpressure",
@@ -28,7 +29,6 @@ _NAMES = {
     "B": "b secondvirialcoefficient",
     "C": "c thirdvirialcoefficient",
     "eta": "eta viscosity visc dynamicviscosity",
-    "x1": "x1 x molefraction",
 }
 QUANTITIES = tuple(_NAMES)
 _QUANTITY_OF = {name: quantity for quantity, names in _NAMES.items() for name in names.split()}

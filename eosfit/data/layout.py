@@ -29,8 +29,9 @@ from eosfit.errors import InputError
 _ROWS_SEARCHED = 1000  # for the header
 _HEADER_DEPTH = 4  # rows between a header and its first numbers, itself included
 _RULE = re.compile(r"[-=_:+~*─━═—– |]*")
-_WORD = re.compile(r"[^\W\d_]{3}")
-_EXAMPLE = "Head the columns as in 'T / K, p / MPa', or say what they hold with 'columns'."
+_WORD = re.compile(r"[^\W\d_]{3,}")
+_STARTS_AS_NUMBER = re.compile(r"[-+−]?[.,]?\d")
+_EXAMPLE = "Head the columns as in 'T / K, p / MPa', or say what they hold with 'columns' or 'wide'."
 
 
 @dataclass
@@ -71,15 +72,10 @@ def _text(cell: Cell) -> str:
 
 
 def _is_data(row: Row) -> bool:
-    numbers = sum(map(is_number, row.cells[: limits.TABLE_COLUMNS + 1]))
-    return not row.comment and (
-        numbers >= 2
-        or (
-            numbers == 1
-            and sum(cell != "" for cell in row.cells) >= 2
-            and all(is_number(cell) or is_missing(cell) for cell in row.cells)
-        )
-    )
+    """Two numbers, or one beside dashes."""
+    filled = [cell for cell in row.cells[: limits.TABLE_COLUMNS + 1] if cell != ""]
+    numbers = sum(map(is_number, filled))
+    return not row.comment and (numbers >= 2 or (numbers == 1 and 0 < sum(map(is_missing, filled)) == len(filled) - 1))
 
 
 def _is_rule(row: Row) -> bool:
@@ -192,30 +188,21 @@ def _map_by_number(heading: Heading, label: str, options: TableOptions) -> list[
     return columns
 
 
-def _is_prose(row: Row, numeric: list[int], last: bool) -> bool:
+def _is_prose(row: Row, numeric: list[int], at_the_foot: bool) -> bool:
     """Whether a row is a remark. A mistyped row of numbers is not, so that it is refused and never skipped."""
     filled = [_text(cell) for cell in row.cells if cell != ""]
-    has_numbers = any(is_number(row.cells[i]) for i in numeric if i < len(row.cells))
     if row.text:
-        text = " ".join(filled)
-        return (
-            bool(_WORD.search(text) or "=" in text)
-            and 2 * sum(map(is_number, row.cells)) < len(row.cells)
-            and (not is_number(filled[0]) or sum(map(is_number, row.cells)) == 1)
-        )
-    if re.match(r"[-+−]?[.,]?\d", filled[0]):  # a numbered footnote has words; "300 kPa" has only one
-        return not has_numbers and len(re.findall(r"[^\W\d_]{3,}", filled[0])) >= 2
-    if not has_numbers:
-        return True
-    leading = next(i for i, cell in enumerate(row.cells) if cell != "")
-    return (
-        last
-        and leading <= numeric[0]
-        and bool(_WORD.search(filled[0]))
-        and not is_missing(filled[0])
-        and (numeric[0] >= len(row.cells) or not is_number(row.cells[numeric[0]]))
-        and (leading == numeric[0] or filled[0].casefold().rstrip(":") in ("total", "sum", "mean", "average"))
-    )
+        numbers, has_words = sum(map(is_number, filled)), bool(re.search(f"{_WORD.pattern}|=", row.text))
+        return has_words and 2 * numbers < len(filled) and (numbers == 1 or not is_number(filled[0]))
+    cells = [_text(row.cells[i]) if i < len(row.cells) else "" for i in numeric]
+    words = len(_WORD.findall(filled[0]))
+    if any(map(is_number, cells)):  # "After Olds, 1944", or a row of means
+        is_label = words >= 2 or (words == 1 and not re.search(r"\d", filled[0]) and not is_missing(filled[0]))
+        is_total = filled[0].casefold().rstrip(":") in ("total", "sum", "mean", "average")
+        return at_the_foot and is_label and (cells[0] == filled[0] or is_total)
+    if _STARTS_AS_NUMBER.match(filled[0]):  # a numbered footnote has words; "300 kPa" has only one
+        return words >= 2
+    return not all(map(_STARTS_AS_NUMBER.match, cells))
 
 
 def _aligned(rows: list[Row], heading: Heading, separator: str, label: str) -> list[Row]:
@@ -240,49 +227,77 @@ def _aligned(rows: list[Row], heading: Heading, separator: str, label: str) -> l
     return aligned
 
 
-def _squared(rows: list[Row], layout: Layout, numeric: list[int]) -> list[Row]:
-    """Delimited rows with one cell for each column."""
-    width, short, long = len(layout.columns), [], []
-    for row in rows:
+def _square(layout: Layout, numeric: list[int], ragged: bool) -> None:
+    """Give delimited rows one cell for each column. Unless ``ragged``, a short row may have lost any of its cells."""
+    width, annotated = len(layout.columns), []
+    for row in layout.rows:
         cells = row.cells
         for i in numeric:
             if i < len(cells) and isinstance(cell := cells[i], str) and (remark := re.search(r"\s#", cell)):
                 cells[i:] = [cell[: remark.start()].strip()]
-        if beyond := [cell for cell in cells[width:] if cell != ""]:
-            if layout.separator and any(map(is_number, beyond)):
-                mend = "Give every column a header."
-                if layout.separator == ",":
-                    mend = "With decimal commas, part the cells by semicolons; else give every column a header."
-                raise InputError(f"{len(cells)} cells for {width} columns", f"{layout.label}, line {row.line}", mend)
-            long.append(row.line)
-        if layout.separator and len(cells) <= numeric[-1]:
-            short.append(row.line)
+        beyond = [cell for cell in cells[width:] if cell != ""]
+        too_many, too_few = layout.separator and any(map(is_number, beyond)), not ragged and len(cells) <= numeric[-1]
+        if too_many or too_few:
+            mend = "Put a dash in each empty cell." if too_few else "Give every column a header."
+            if too_many and layout.separator == ",":
+                mend = "With decimal commas, part the cells by semicolons; else give every column a header."
+            problem = f"{len(cells)} cell{'s' * (len(cells) > 1)} for {width} columns"
+            raise InputError(problem, f"{layout.label}, line {row.line}", mend)
+        if beyond:
+            annotated.append(row.line)
         cells[:] = cells[:width] + [""] * (width - len(cells))
-    for lines, what in ((short, "the last cells are missing"), (long, "cells beyond the last header are ignored")):
-        if lines:
-            layout.notes.append(f"{layout.label}, {_name_lines(lines)}: {what}")
-    return rows
+    if annotated:
+        layout.notes.append(f"{layout.label}, {_name_lines(annotated)}: cells beyond the last header are ignored")
 
 
 def _name_lines(lines: list[int]) -> str:
     return name_rows(lines).replace("row", "line")
 
 
-def _refuse_second_header(row: Row, separator: str, layout: Layout, numeric: list[int]) -> None:
-    cells = cut(row.text, header_spans(row.text, separator)) if row.text else row.cells
-    columns = [parse_header(_text(cell)) for cell in cells[: limits.TABLE_COLUMNS]]
-    named = [column for column in columns if column.quantity]
-    units = [
-        parse_header(f"{layout.columns[i].key} / {_text(cells[i])}")
-        for i in numeric
-        if i < len(cells) and cells[i] != ""
+def _refuse_second_header(row: Row, layout: Layout, numeric: list[int]) -> None:
+    """A line of text among the numbers must not change what the columns below it hold."""
+    cells = cut(row.text, header_spans(row.text, layout.separator)) if row.text else row.cells
+    texts = [_text(cell) for cell in cells[: limits.TABLE_COLUMNS]]
+    under = {layout.columns[i].key: texts[i] for i in numeric if i < len(texts) and texts[i]}
+    named = sum(bool(parse_header(text).quantity) for text in texts)
+    units = [parse_header(f"{key} / {text}") for key, text in under.items()]
+    is_header = named >= max(2, sum(map(bool, texts)) / 2)
+    is_units = bool(units) and all(unit.quantity and not unit.fault for unit in units)
+    is_factor = any(re.match(r"\(?[×x*] ?10", text) for text in texts)
+    fills_the_columns = bool(layout.rows) and len(under) == len(numeric) > 1 and layout.separator != SPACES
+    if is_header or is_units or (not row.comment and (is_factor or fills_the_columns)):
+        mend = "Give each table its own file and one header; start a remark with #."
+        raise InputError("a second table or header starts here", f"{layout.label}, line {row.line}", mend)
+
+
+def _sort_rows(rows: list[Row], heading: Heading, layout: Layout, numeric: list[int]) -> None:
+    """Put the data rows into ``layout``, and note the lines that are skipped but might have been data."""
+    top = heading.rows[0].line if heading.rows else heading.start
+    skipped = [row.line for row in rows if row.line < top and _is_data(row)]
+    headers = {"".join(map(_text, row.cells)).replace(" ", "") for row in heading.rows}
+    body = [row for row in rows if row.line >= heading.start]
+    plain = [
+        not row.comment and all(i < len(row.cells) and is_number(row.cells[i]) for i in numeric[:2]) for row in body
     ]
-    if (
-        len(named) >= max(2, sum(cell != "" for cell in cells) / 2)
-        or sum(bool(unit.quantity and not unit.fault) for unit in units) >= 2
-    ):
-        place = f"{layout.label}, line {row.line}"
-        raise InputError("a second table starts here, with another header", place, "Put each table in its own file.")
+    last = max((row.line for row, is_plain in zip(body, plain, strict=True) if is_plain), default=0)
+    for row, is_plain in zip(body, plain, strict=True):
+        if is_plain:
+            layout.rows.append(row)
+        elif _is_rule(row) or "".join(map(_text, row.cells)).replace(" ", "") in headers:
+            continue
+        elif row.comment:
+            if row.line < last and layout.rows:
+                _refuse_second_header(row, layout, numeric)
+            if _is_data(row._replace(comment=False)):
+                skipped.append(row.line)
+        elif row.cells[0] not in DITTO and _is_prose(row, numeric, at_the_foot=row.line > last):
+            if row.line < last:
+                _refuse_second_header(row, layout, numeric)
+            skipped.append(row.line)
+        else:
+            layout.rows.append(row)
+    if skipped:
+        layout.notes.append(f"{layout.label}, {_name_lines(skipped)}: skipped as remarks")
 
 
 def arrange(rows: Iterable[Row], heading: Heading | None, separator: str, label: str, options: TableOptions) -> Layout:
@@ -290,7 +305,7 @@ def arrange(rows: Iterable[Row], heading: Heading | None, separator: str, label:
     rows = list(rows)
     if heading is None:
         problem = "no rows of numbers were found" if rows else "the file is empty"
-        raise InputError(problem, label, "A table has a header such as 'T / K, p / MPa', and numbers below it.")
+        raise InputError(problem, label, "A table has a header such as 'T / K, p / MPa', and bare numbers below it.")
     if len(heading.columns) > limits.TABLE_COLUMNS:
         raise InputError(f"more than the limit of {limits.TABLE_COLUMNS} columns", label, "Remove those not needed.")
     layout = Layout(label, _map_by_number(heading, label, options), [], separator)
@@ -305,38 +320,13 @@ def arrange(rows: Iterable[Row], heading: Heading | None, separator: str, label:
     if options.wide:
         numeric = list(range(numeric[0], len(layout.columns)))
 
-    top = heading.rows[0].line if heading.rows else heading.start
-    skipped = [row.line for row in rows if row.line < top and _is_data(row)]
-    headers = {"".join(map(_text, row.cells)).replace(" ", "") for row in heading.rows}
-    body = [row for row in rows if row.line >= heading.start]
-    plain = [
-        not row.comment and all(i < len(row.cells) and is_number(row.cells[i]) for i in numeric[:2]) for row in body
-    ]
-    last = max((row.line for row, is_plain in zip(body, plain, strict=True) if is_plain), default=0)
-    for row, is_plain in zip(body, plain, strict=True):
-        if is_plain and not options.wide:
-            layout.rows.append(row)
-        elif _is_rule(row) or "".join(map(_text, row.cells)).replace(" ", "") in headers:
-            continue
-        elif row.comment:
-            if row.line < last and layout.rows:
-                _refuse_second_header(row, separator, layout, numeric)
-            if _is_data(row._replace(comment=False)):
-                skipped.append(row.line)
-        elif row.cells[0] not in DITTO and _is_prose(row, numeric, last=row.line > last):
-            if row.line < last:
-                _refuse_second_header(row, separator, layout, numeric)
-            skipped.append(row.line)
-        else:
-            layout.rows.append(row)
-    if skipped:
-        layout.notes.append(f"{label}, {_name_lines(skipped)}: skipped as remarks")
+    _sort_rows(rows, heading, layout, numeric)
     if not layout.rows:
         raise InputError("no rows of numbers were found below the header", label, "Check the separator between cells.")
     if separator in (GAPS, SPACES):
         layout.rows = _aligned(layout.rows, heading, separator, label)
     else:
-        layout.rows = _squared(layout.rows, layout, numeric)
+        _square(layout, numeric, ragged=bool(options.wide) or not separator)
     return layout
 
 
@@ -352,9 +342,10 @@ def check_size(rows: int, cells: int, label: str) -> None:
 
 
 def text_layout(text: str, label: str, options: TableOptions) -> Layout:
-    """The table in delimited or space-aligned text. The separator is the one under which the header makes most sense."""
-    check_size(text.rstrip().count("\n") + 1, 0, label)
-    lines = text.rstrip().split("\n")
+    """The table in delimited or space-aligned text, cut at the separator that makes most sense of the header."""
+    text = text.rstrip("\n")
+    check_size(text.count("\n") + 1, 0, label)
+    lines = text.split("\n")
     if max(map(len, lines)) > limits.LINE_CHARACTERS:
         line = next(n for n, content in enumerate(lines, 1) if len(content) > limits.LINE_CHARACTERS)
         problem = f"longer than the limit of {limits.LINE_CHARACTERS:,} characters"

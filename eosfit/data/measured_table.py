@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from eosfit.data.compounds import Compound
+
 
 @dataclass
 class Table:
@@ -24,6 +26,7 @@ class Table:
     citation: str = ""
     measured: str = ""  # the property, where the file says which it is
     origin: str | None = None
+    compound: Compound | None = None
     first_row: int = 0  # how many rows the file's earlier tables have
 
     @property

@@ -15,7 +15,7 @@ def vapor_pressure_bounds(T: Array, critical: Critical) -> Bounds:
     """ln(ps/pc) = A (1 - Tc/T), with A from that of argon, or helium, to beyond that of heavy alcohols."""
     Tc, pc, _ = critical
     Tr = np.minimum(T / Tc, 1)
-    flattest = 3.0 if Tc < 50 else 5.0
+    flattest = 2.4 if Tc < 50 else 5.0
     return 0.8 * pc * np.exp(11 / np.sqrt(Tr) * (1 - 1 / Tr)), 1.25 * pc * np.exp(flattest * (1 - 1 / Tr))
 
 
@@ -45,6 +45,7 @@ def bounds(points: pd.DataFrame, critical: Critical, molar_mass: float | None) -
         rhoc = pc / (0.27 * R * Tc)
     T = points["T"].to_numpy()
     Tr, one = T / Tc, np.ones(len(T))
+    least = (0.3 if Tc < 10 else 1.2) * R  # of a heat capacity; liquid helium falls below a monatomic gas
     match points["property"].iloc[0]:
         case "ps":
             return vapor_pressure_bounds(T, critical)
@@ -58,10 +59,10 @@ def bounds(points: pd.DataFrame, critical: Critical, molar_mass: float | None) -
         case "hvap":
             simple_fluid = 7.08 * R * Tc * np.where(Tr < 0.99, 1 - Tr, np.nan) ** 0.354
             return 0.3 * simple_fluid, 3 * simple_fluid
-        case "cv" | "cp0":  # from below a monatomic gas to above 3 R for each atom of a hydrocarbon
-            return 1.2 * R * one, max(9000, 6 * R) * one
+        case "cv" | "cp0":  # up to more than 3 R for each atom of a hydrocarbon
+            return least * one, max(9000, 6 * R) * one
         case "cp" | "cs":
-            return 1.2 * R * one, np.where((Tr > 0.9) & (Tr < 1.2), np.inf, max(20000, 10 * R))
+            return least * one, np.where((Tr > 0.9) & (Tr < 1.2), np.inf, max(20000, 10 * R))
         case "w":
             return 0.15 * np.sqrt(R * T), 30 * np.sqrt(R * np.fmax(T, Tc))
         case "B":  # Abbott's simple fluid, well below the Boyle temperature

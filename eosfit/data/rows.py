@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from eosfit.data.cells import Cell
+from eosfit.data.cells import Cell, is_number
 from eosfit.data.headers import parse_header
 
 GAPS, SPACES = "  ", " "
@@ -43,7 +43,12 @@ def _quoted_cells(lines: Sequence[str], index: int, separator: str) -> tuple[lis
             (f"{part}\n" for part in lines[index : index + _LINES_IN_A_CELL]), delimiter=separator, strict=True
         )
         try:
-            return next(reader), reader.line_num
+            cells = next(reader)
+            if (
+                sum(sum(map(is_number, part.split(separator))) >= 2 for part in lines[index : index + reader.line_num])
+                < 2
+            ):
+                return cells, reader.line_num
         except csv.Error:
             pass
     return line.split(separator), 1

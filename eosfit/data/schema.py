@@ -215,7 +215,7 @@ class DataEntry(TableOptions):
     citation: str | None = None
     """The source, for the report."""
     uncertainty: Uncertainty | None = None
-    """Standard uncertainty: '0.1 %', '2 kPa', a list to add in quadrature, or {value: ..., T: ..., p: ..., rho: ...}."""
+    """Standard uncertainty: '0.1 %', '2 kPa', a list to add in quadrature, or a mapping of value, T, p, rho."""
     exclude: tuple[Annotated[int, Field(ge=1, strict=True)], ...] = ()
     """Data rows to leave out, counted from 1."""
     phase: Phase | None = None

@@ -141,8 +141,8 @@ def _disagreements(points: pd.DataFrame, molar_mass: float | None) -> Iterator[s
             apart = [other for other, offset in offsets.items() if abs(offset) > np.log(_BETWEEN_SETS)]
             if 2 * len(apart) > len(offsets):
                 factor, own = float(np.exp(offsets[apart[0]])), group[group["dataset"] == name]
-                text = f"{property} is about {factor:.3g} times that of {apart[0]}{_cause(factor, molar_mass)}. Check the units"
-                yield from _about(own, np.ones(len(own), bool), text)
+                text = f"{property} is about {factor:.3g} times that of {apart[0]}{_cause(factor, molar_mass)}"
+                yield from _about(own, np.ones(len(own), bool), f"{text}. Check the units")
 
 
 def screen(

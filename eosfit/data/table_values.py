@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from eosfit.data.cells import DITTO, AmbiguousMark, Cell, decimal_mark, is_missing, is_number, parse_number
-from eosfit.data.headers import Column, parse_header
+from eosfit.data.headers import QUANTITIES, Column, parse_header
 from eosfit.data.layout import Layout
 from eosfit.data.measured_table import Table
 from eosfit.data.schema import TableOptions, WideLayout
@@ -69,6 +69,8 @@ def _check_columns(layout: Layout) -> None:
     """Refuse what is faulty, doubled or missing, and give a loose ``u(p)`` to the table's ``ps``."""
     measured = [column.quantity for column in layout.columns if column.quantity and not column.uncertainty]
     seen: dict[str, int] = {}
+    written = "".join(column.header for column in layout.columns if column.quantity)
+    one_case = written.isupper() or written.islower()  # then u and U may have been swapped
     for index, column in enumerate(layout.columns):
         place = f"{layout.label}, {layout.column_name(index)}"
         if column.fault:
@@ -86,8 +88,13 @@ def _check_columns(layout: Layout) -> None:
             raise InputError(problem, place, f"Keep one, or set 'columns: {{{index + 1}: ignore}}'.")
         if column.unit.remark:
             layout.notes.append(f"{place}: {column.unit.remark}")
-        if column.uncertainty == "U" and column.header.isupper() and column.quantity not in ("T", "B", "C", "Z"):
-            layout.notes.append(f"{place}: U is taken as an expanded uncertainty; write u for a standard one")
+        if column.uncertainty and one_case:
+            kind = (
+                "an expanded uncertainty; u is a standard"
+                if column.uncertainty == "U"
+                else "a standard uncertainty; U is an expanded"
+            )
+            layout.notes.append(f"{place}: {column.uncertainty} is taken as {kind} one")
     if "T" not in measured:
         mend = "Head it as in 'T / K', or name it with 'columns'. For a column per isotherm, set 'wide'."
         raise InputError("no temperature column", layout.label, mend)
@@ -208,7 +215,7 @@ def read_values(layout: Layout, options: TableOptions) -> Table:
             mend = "Type it in; if it repeats the one above, set 'fill_down: true'."
             _refuse(layout, index, np.isnan(value), "no temperature", mend)
             _refuse(layout, index, numbers["T"] <= 0, "{} is not above absolute zero", "Check the unit.")
-    order = [column.key for column in numeric.values()]
-    frame = pd.DataFrame({key: numbers[key] for key in [*order, *(key for key in numbers if key not in order)]})
+    order = [key for quantity in QUANTITIES for key in (quantity, f"u({quantity})")]
+    frame = pd.DataFrame({key: numbers[key] for key in order if key in numbers})
     scale = next(column.scale for column in numeric.values() if column.key == "T")
     return Table(layout.label, frame, _extras(layout, mark), molar, [row.line for row in layout.rows], scale)

@@ -71,6 +71,10 @@ def convert(table: Table, scale: str | None, molar_mass: float | None) -> None:
             numbers[key] *= heat_capacity_factor(printed, table.scale)
         numbers["T"] = converted
     if molar_mass is not None:
+        if table.compound and abs((table.compound.molar_mass or molar_mass) / molar_mass - 1) > 0.01:
+            name, formula = table.compound.name, table.compound.formula
+            problem = f"{name} is {formula}, whose molar mass is not {1000 * molar_mass:g} g/mol"
+            raise InputError(problem, table.label, "Check the file, the 'compound' and the molar mass.")
         for key in table.molar:
             numbers[key] *= mass_basis(key.removeprefix("u(").removesuffix(")"), molar_mass)
         table.molar = set()
@@ -117,8 +121,7 @@ def read_table(
         notes.append(
             f"{label}: shown as printed; a fit converts it from {shipped.temperature_scale}, as the catalog says"
         )
-    compounds = {table.extras["compound"][0] for table in tables if table.measured}
-    if kilograms_per_mole and len(compounds) > 1:
+    if kilograms_per_mole and len({table.compound for table in tables}) > 1:
         raise InputError("one molar mass for several compounds", label, "Name the 'compound' too.")
     frames = []
     for table in tables:

@@ -57,7 +57,7 @@ def to_its90(T: ArrayLike, scale: str) -> NDArray[np.float64]:
     array([373.124])
     """
     T = np.asarray(T, float)
-    return T + _difference(T, scale, 0)
+    return np.asarray(T + _difference(T, scale, 0))
 
 
 def heat_capacity_factor(T: ArrayLike, scale: str) -> NDArray[np.float64]:

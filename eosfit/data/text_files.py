@@ -56,7 +56,7 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _code_page(content: bytes) -> str:
-    """Windows-1252, unless the bytes of °, µ and ρ or the words around them point elsewhere."""
+    """Windows-1252, unless the bytes of °, µ and ρ point elsewhere. A table has too few words to tell by statistics."""
     if re.search(rb"\x81[\x8b\x8e]|\x83[\xcf\xc5\xca]", content):
         return "cp932"
     if re.search(rb"\xa1[\xe3\xe6]|\xa6[\xd1\xc7\xcc]", content):
@@ -67,14 +67,18 @@ def _code_page(content: bytes) -> str:
         return "mac_roman"
     if re.search(rb"(?:^|[,;\t\s(\"])[\xf1\xe7]['\"]* ?[/(\[]", content):
         return "cp1253"
-    if re.search(rb"[\x80-\xff]{4}", content):  # whole words in another script
-        from charset_normalizer import from_bytes
-
-        pages = ["cp1251", "cp1253", "cp1252", "cp1250", "cp932", "gbk", "cp949", "cp950"]
-        words = b" ".join(re.findall(rb"[^\s,;]*[\x80-\xff][^\s,;]*", content[:100_000]))
-        if best := from_bytes(words, cp_isolation=pages).best():
-            return best.encoding
     return "cp1252"
+
+
+def _guess(content: bytes) -> tuple[str, str]:
+    """Text that is not valid UTF-8, and the name of the encoding that it was read in."""
+    text = content.decode("utf-8", errors="surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    if len(re.findall("[\xa0-\u03ff\u2000-\u22ff]", text)) >= len(stray.findall(text)):  # pasted from two sources
+        mended = stray.sub(lambda match: bytes([ord(match[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+        return mended, "a mix of UTF-8 and cp1252"
+    page = _code_page(content)
+    return content.decode(page, errors="replace"), page
 
 
 def decode(content: bytes, label: str, encoding: str | None = None) -> tuple[str, list[str]]:
@@ -93,8 +97,7 @@ def decode(content: bytes, label: str, encoding: str | None = None) -> tuple[str
         if known:
             line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(f"not valid {known} text", f"{label}, line {line}", "Save it again as UTF-8.") from None
-        guess = _code_page(content)
-        text = content.decode(guess, errors="replace")
+        text, guess = _guess(content)
         notes.append(f"{label}: not UTF-8, so read as {guess}; set 'encoding' if names look wrong")
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:

@@ -88,9 +88,9 @@ def _number(element: Element | None, tag: str) -> float:
     return float(text)
 
 
-def _parse(content: bytes, label: str, encoding: str | None) -> Element:
+def _parse(content: bytes, label: str, encoding: str | None) -> tuple[Element, list[str]]:
     declared = re.match(rb"""\s*<\?xml[^>]*encoding *= *["']((?!utf)[\w-]+)""", content, re.IGNORECASE)
-    text, _ = decode(content, label, encoding or (declared[1].decode() if declared else None))
+    text, notes = decode(content, label, encoding or (declared[1].decode() if declared else None))
     check_size(text.count("NumValues>") // 2, 0, label)
     try:  # the declaration goes, as an editor may have changed the encoding and left it standing
         root: Element = fromstring(re.sub(r"\A(\s*)<\?xml[^>]*>", r"\1", text))
@@ -104,7 +104,7 @@ def _parse(content: bytes, label: str, encoding: str | None) -> Element:
     if root.tag != "DataReport":
         problem = f"not a ThermoML record: it starts with {quote(root.tag)}, not 'DataReport'"
         raise InputError(problem, label, "Save a spreadsheet as .xlsx or CSV.")
-    return root
+    return root, notes
 
 
 def _citation(root: Element) -> str:
@@ -122,7 +122,7 @@ def _references(element: Element) -> list[tuple[str, str]]:
 
 
 def _compounds(root: Element) -> dict[tuple[str, str], Compound]:
-    compounds = {}
+    compounds: dict[tuple[str, str], Compound] = {}
     for element in root.findall("Compound"):
         names = [_text(name, ".") for tag in ("sCommonName", "sIUPACName", "sCASName") for name in element.findall(tag)]
         codes = [_text(element, tag) for tag in ("RegNum/nCASRNum", "sStandardInChIKey", "sFormulaMolec")]
@@ -287,6 +287,7 @@ def _table(key: _SetKey, rows: list[dict[str, float | str]], label: str, citatio
         citation=citation,
         measured=key.property,
         origin=key.origin,
+        compound=key.compound,
         first_row=first_row,
     )
 
@@ -298,18 +299,18 @@ def thermoml_tables(
 
     The compound is ``options.compound``, else the one that is ``fluid``; if that is None too, all are read.
     """
-    root = _parse(content, label, options.encoding)
+    root, decoding = _parse(content, label, options.encoding)
     if unfit := [key for key in _READING_KEYS if getattr(options, key)]:
         raise InputError(f"{unfit[0]!r} does not apply to a ThermoML record", label, "Remove it.")
     known = _compounds(root)
     blocks = []
     for position, block in enumerate(root.findall("PureOrMixtureData"), 1):
-        parts = [next((known[r] for r in _references(part) if r in known), None) for part in block.findall("Component")]
-        if not parts or None in parts:
+        found = [next((known[r] for r in _references(part) if r in known), None) for part in block.findall("Component")]
+        if not found or None in found:
             raise InputError(
                 "it names no compound of the record", f"{label}, block {position}", "Fetch the record again."
             )
-        blocks.append((position, block, [part for part in parts if part]))
+        blocks.append((position, block, [part for part in found if part]))
     pure = list(dict.fromkeys(parts[0] for _, _, parts in blocks if len(parts) == 1))
     chosen, remarks = choose_compounds(pure, options.compound, fluid, label)
 
@@ -339,4 +340,4 @@ def thermoml_tables(
             tables.append(_table(key, rows, label, _citation(root), sum(len(table.numbers) for table in tables)))
     if not tables:
         raise InputError("; ".join(["no pure-fluid set that eosfit can use", *reasons[:3]]), label)
-    return tables, [f"{label}: {note}" for note in [*reasons, *notes]]
+    return tables, decoding + [f"{label}: {note}" for note in [*reasons, *notes]]

@@ -266,7 +266,7 @@ def mass_basis(quantity: str, molar_mass: float | None) -> float:
 def split_quantity(text: str) -> tuple[float, str]:
     """The number and the unit of ``"1.5 MPa"``."""
     plain = re.sub(r" ?[×x·*] ?10\^([-+]?\d+)", r"e\1", plain_text(text), count=1)
-    match = re.fullmatch(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?) ?(?![\d.,])(.*)", plain)
+    match = re.fullmatch(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?) ?(?! ?[\d.,])(.*)", plain)
     if not match or not math.isfinite(number := float(match[1].lower().replace("d", "e"))):
         mend = "Write a decimal point and no commas." if "," in plain else "Write it as in '300 K' or '0.1 %'."
         raise InputError(f"{quote(text)} is not a number with a unit", mend=mend)

@@ -19,8 +19,8 @@ _LAST_ROW = 1_048_576  # of any sheet that Excel can write
 _RESAVE = "Save it from the spreadsheet as .xlsx or CSV."
 
 
-def _inspect(content: bytes, label: str) -> bool:
-    """Refuse a workbook past the limits before any XML is parsed. Says whether it has formulas."""
+def _inspect(content: bytes, label: str) -> tuple[bool, bool]:
+    """Refuse a workbook past the limits before parsing it. Says whether its sheets have formulas, and raised text."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if not any(name.endswith("workbook.xml") for name in archive.namelist()):
             raise InputError("an archive, but no xlsx workbook", label, _RESAVE)
@@ -28,13 +28,14 @@ def _inspect(content: bytes, label: str) -> bool:
         if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_EXPANDED_BYTES:
             problem = f"expands to more than the limit of {limits.WORKBOOK_EXPANDED_BYTES:,} bytes"
             raise InputError(problem, label, "Copy the sheet that you need into a workbook of its own.")
-        formulas = False
+        formulas = raised = False
         for member in archive.infolist():
             if "worksheets/" in member.filename:
                 xml = archive.read(member)
                 check_size(xml.count(b"row>"), xml.count(b"c>"), label)
                 formulas |= b"</f>" in xml or b":f>" in xml
-    return formulas
+                raised |= b"superscript" in xml
+    return formulas, raised
 
 
 def _cell(cell: Any) -> Cell:
@@ -51,7 +52,8 @@ def _cell(cell: Any) -> Cell:
 
 
 def _sheet_cells(sheet: Any, label: str) -> Iterator[tuple[int, Any]]:
-    sheet.reset_dimensions()  # some programs state them wrongly
+    if sheet.parent.read_only:
+        sheet.reset_dimensions()  # some programs state them wrongly
     count = 0
     for line, cells in enumerate(sheet.iter_rows(), 1):
         count += len(cells)
@@ -103,13 +105,15 @@ def workbook_layout(content: bytes, label: str, options: TableOptions) -> Layout
     import openpyxl
 
     try:
-        has_formulas = _inspect(content, label)
+        has_formulas, has_raised_text = _inspect(content, label)
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not matter here
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, rich_text=True)
+            # The fast, read-only mode flattens rich text that is stored in the sheet itself.
+            fast = not has_raised_text
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=fast, data_only=True, rich_text=True)
             name, rows = _choose_sheet(book, label, options)
             label = f"{label}, sheet {quote(name)}"
             if has_formulas:
-                written = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
+                written = openpyxl.load_workbook(io.BytesIO(content), read_only=fast)
                 _refuse_uncalculated(book[name], written[name], label)
     except InputError:
         raise

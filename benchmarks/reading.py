@@ -1,0 +1,133 @@
+"""Time and memory of reading data, and how fast input past a limit is refused.
+
+Run ``python benchmarks/reading.py``. It exits with 1 if ten times the rows cost more than twelve times the
+processor time or memory, or if a refusal takes more than 2 s. All tables here are made up.
+"""
+
+import gc
+import io
+import sys
+import tempfile
+import time
+import tracemalloc
+import zipfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import openpyxl
+
+from eosfit.data import limits
+from eosfit.data.config_file import read_config
+from eosfit.data.loading import load_files
+from eosfit.errors import InputError
+
+HEADER = ("T / K", "p / MPa", "rho / (kg/m3)")
+
+
+def states(rows: int) -> Iterator[tuple[float, float, float]]:
+    return ((round(200 + i * 1e-3, 3), 1.25 + i % 97, round(500.01 + i % 89, 2)) for i in range(rows))
+
+
+def text(rows: int, separator: str = ",", mark: str = ".") -> bytes:
+    lines = (separator.join(map(str, row)) for row in (HEADER, *states(rows)))
+    return "\n".join(lines).replace(".", mark).encode()
+
+
+def workbook(rows: int) -> bytes:
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for row in (HEADER, *states(rows)):
+        sheet.append(row)
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def record(rows: int) -> bytes:
+    values = "".join(
+        f"<NumValues><VariableValue><nVarValue>{T}</nVarValue></VariableValue>"
+        f"<PropertyValue><nPropValue>{p}</nPropValue></PropertyValue></NumValues>"
+        for T, p, _ in states(rows)
+    )
+    return (
+        "<DataReport><Compound><nCompIndex>1</nCompIndex><sCommonName>made up</sCommonName></Compound>"
+        "<PureOrMixtureData><Component><nCompIndex>1</nCompIndex></Component>"
+        "<Property><ePropName>Vapor or sublimation pressure, kPa</ePropName></Property>"
+        "<Variable><VariableID><VariableType><eTemperature>Temperature, K</eTemperature></VariableType></VariableID>"
+        f"</Variable>{values}</PureOrMixtureData></DataReport>"
+    ).encode()
+
+
+def with_member(name: str, content: bytes) -> bytes:
+    with zipfile.ZipFile(stream := io.BytesIO(workbook(1)), "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(name, content)
+    return stream.getvalue()
+
+
+FORMATS: dict[str, Callable[[int], bytes]] = {
+    "CSV": text,
+    "decimal commas": lambda rows: text(rows, ";", ","),
+    "space-aligned": lambda rows: text(rows, "   "),
+    "xlsx": workbook,
+    "ThermoML": record,
+}
+ALIASES = "a0: &a0 [1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for n in range(12))
+PAST_A_LIMIT: dict[str, Callable[[], bytes]] = {
+    "file size": lambda: b"1" * (limits.FILE_BYTES + 1),
+    "rows": lambda: text(limits.TABLE_ROWS + 1),
+    "columns": lambda: text(1000).replace(b"\n", b",1" * limits.TABLE_COLUMNS + b"\n"),
+    "cells": lambda: text(limits.TABLE_CELLS // 100).replace(b"\n", b"," * 100 + b"\n"),
+    "line length": lambda: text(1) + b"1" * limits.LINE_CHARACTERS,
+    "ThermoML rows": lambda: record(limits.TABLE_ROWS + 1),
+    "workbook rows": lambda: with_member("xl/worksheets/sheet2.xml", b"<row></row>" * (limits.TABLE_ROWS + 1)),
+    "workbook expansion": lambda: with_member("xl/padding.xml", b" " * limits.WORKBOOK_EXPANDED_BYTES),
+    "config size": lambda: b"#" * (limits.CONFIG_BYTES + 1),
+    "config nesting": lambda: b"a: " + b"[" * 50_000,
+    "config aliases": ALIASES.encode,
+}
+
+
+def seconds(path: Path) -> float:
+    gc.collect()
+    start = time.process_time()
+    load_files([path], None)
+    return time.process_time() - start
+
+
+def megabytes(path: Path) -> float:
+    tracemalloc.start()
+    load_files([path], None)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def growth(path: Path) -> Iterator[bool]:
+    print("| format | 20,000 rows: s | MB | time, over that of 2,000 rows | memory |\n|---|---|---|---|---|")
+    for name, write in FORMATS.items():
+        costs = []
+        for rows in (2_000, 20_000):
+            path.write_bytes(write(rows))
+            costs.append((min(seconds(path) for _ in range(3)), megabytes(path)))
+        ratios = [large / small for small, large in zip(*costs, strict=True)]
+        print(f"| {name} | {costs[1][0]:.2f} | {costs[1][1]:.0f} | {ratios[0]:.1f} | {ratios[1]:.1f} |")
+        yield max(ratios) <= 12
+
+
+def refusals(path: Path) -> Iterator[bool]:
+    print("\n| limit | refused after / s |\n|---|---|")
+    for name, write in PAST_A_LIMIT.items():
+        path.write_bytes(write())
+        start, problem = time.perf_counter(), "not refused"
+        try:
+            read_config(path) if name.startswith("config") else load_files([path], None)
+        except InputError as error:
+            problem = error.problem
+        elapsed = time.perf_counter() - start
+        print(f"| {name} | {f'{elapsed:.2f}' if 'limit' in problem else problem} |")
+        yield "limit" in problem and elapsed < 2
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        results = [*growth(Path(folder, "table")), *refusals(Path(folder, "table"))]
+    sys.exit(not all(results))

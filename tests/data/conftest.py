@@ -1,0 +1,35 @@
+import pytest
+
+from eosfit.data.config_file import config_from_mapping
+from eosfit.data.loading import load_data
+from eosfit.data.schema import DataEntry, Section
+from eosfit.data.tables import read_table
+
+
+class _Config(Section):
+    data: list[DataEntry]
+
+
+@pytest.fixture
+def save(tmp_path):
+    def save(content, name="table.csv"):
+        path = tmp_path / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return save
+
+
+@pytest.fixture
+def read(save):
+    return lambda content, **options: read_table(save(content), **options)
+
+
+@pytest.fixture
+def load(save, tmp_path):
+    def load(content, molar_mass=0.058, fluid="", **keys):
+        config = config_from_mapping({"data": [{"file": save(content).name, **keys}]}, tmp_path)
+        return load_data(config.validate(_Config).data, config, molar_mass, fluid)
+
+    return load
