@@ -12,6 +12,7 @@ from eosfit.models.eos import Eos
 from eosfit.models.pure_fluid import PureFluid
 from eosfit.models.saturation import stiffness
 from eosfit.models.shape import CHECK_FINENESS, CHECKS, Condition, Shape
+from eosfit.models.viscosity import Viscosity
 
 
 def verdict(name: str, conditions: list[Condition]) -> Check:
@@ -45,12 +46,14 @@ def _loops(eos: Eos) -> Check:
 
 
 def check_model(model: Model, skip: Collection[str] = ()) -> list[Check]:
-    """A verdict on each of `CHECKS`; those in ``skip`` are off. Other forms may bring ``checks()`` of their own."""
+    """A verdict on each of `CHECKS`; those in ``skip`` are off. A viscosity has checks of its own."""
+    if isinstance(model, Viscosity):
+        from eosfit.assessment.viscosity_checks import check_viscosity  # which needs `verdict`
+
+        return check_viscosity(model, skip)
     if not isinstance(model, PureFluid):
-        if hasattr(model, "checks"):
-            return [Check(each.name, "off", "") if each.name in skip else each for each in model.checks()]
         raise InputError(
-            "this is no equation of state of a pure fluid", model.name, "Name a Helmholtz or BWR equation."
+            "this is no equation of state of a pure fluid", model.name, "Name a Helmholtz, BWR or viscosity equation."
         )
     for name in skip:
         if name not in CHECKS:

@@ -1,0 +1,45 @@
+"""Herrmann and Vogel's check values for n-butane, and the structure optimization on values calculated from them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from eosfit.assessment.deviations import Convention
+from eosfit.assessment.result import FitResult
+from eosfit.models.base import Array, Model, States
+from eosfit.models.viscosity_terms import MICROPASCAL_SECOND
+from eosfit.reproduction.claims import Claim
+from eosfit.storage import load_model
+
+PAPER = "Herrmann and Vogel 2018"
+# T / K, rho / (kg/m3), and eta / (µPa s) with its printed digits
+CHECK_VALUES = (
+    (136, 735, "2310.306"),
+    (300, 1, "7.440574"),
+    (300, 575, "162.2565"),
+    (400, 70, "11.25890"),
+    (425.125, 228, "24.84327"),
+    (500, 500, "96.94796"),
+    (650, 100, "19.43536"),
+)
+TARGET_AAD = 0.1  # %
+
+
+def unseen_deviations(model: Model, count: int = 4000) -> Array:
+    """Of herrmann_2018 from a model in %, at random states of its range: half even in p, half in ln p from 1 kPa."""
+    random, limits = np.random.default_rng(0), model.range
+    T, shares = random.uniform(limits.T_min, limits.T_max, count), random.uniform(size=count)
+    states = States.at(T, np.where(np.arange(count) % 2, shares * limits.p_max, 1e3 * (limits.p_max / 1e3) ** shares))
+    return Convention().percent(*(each.predict("eta", states).values for each in (load_model("herrmann_2018"), model)))
+
+
+def claims(results: Mapping[str, FitResult]) -> list[Claim]:
+    """Each check value to half a unit of its last digit, and the AAD of the config ``n_butane_viscosity``."""
+    model, found = load_model("herrmann_2018"), []
+    for T, rho, printed in CHECK_VALUES:
+        ours = float(model.predict("eta", States.at(T, rho=rho)).values[0]) / MICROPASCAL_SECOND
+        tolerance = 0.5 * 10.0 ** -len(printed.partition(".")[2])
+        found.append(Claim(PAPER, f"eta / (µPa s) at {T} K and {rho} kg/m3", float(printed), ours, tolerance))
+    aad = float(np.abs(unseen_deviations(results["n_butane_viscosity"].model)).mean())
+    item = "AAD / % of 15 fitted terms from the correlation, on unseen states (our target, not a printed figure)"
+    return [*found, Claim(PAPER, item, TARGET_AAD, aad, bound=True)]
