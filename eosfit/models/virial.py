@@ -1,13 +1,16 @@
 """A virial series in density on each of some isotherms."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from eosfit.errors import RangeWarning
 from eosfit.models.base import Array, Coefficient, Model, Prediction, States, Table
 from eosfit.models.density import find_density
 
@@ -116,6 +119,16 @@ class Virial(Model):
         tests = [np.isnan(rho_max), no_state]
         reasons = np.select(tests, [off_isotherm, "a positive pressure or density is needed"], _TOO_DENSE)
         return Prediction.of(np.where(too_dense | no_state | ~(slope > 0), np.nan, values), reasons)
+
+    def state(self, T: ArrayLike, *, p: Any = None, rho: Any = None, branch: str = "stable") -> pd.DataFrame:
+        """``p, rho, Z, B, C`` of the gas, one row a state. A density beyond those fitted gives a `RangeWarning`."""
+        table = super().state(T, p=p, rho=rho, branch=branch)
+        with np.errstate(all="ignore"):
+            greatest = self.series_at(table["T"].to_numpy())[1] * self.fluid.molar_mass
+        if count := int((table["Z"].notna() & (table["rho"] > greatest * (1 + 1e-9))).sum()):
+            message = f"{count} of {len(table)} densities lie beyond those to which {self.name} was fitted"
+            warnings.warn(message, RangeWarning, stacklevel=2)
+        return table
 
     def coefficients(self) -> list[Coefficient]:
         """``B@T``, ``C@T``, ... in molar SI, and ``cell_constant`` if there is one."""

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from eosfit import InputError, load_model
+from eosfit import InputError, RangeWarning, load_model
 from eosfit.models.base import States
 from eosfit.shipped_files import CONFIGS
 
@@ -67,6 +67,11 @@ def test_errors_in_pressure_and_density_give_honest_error_bars(fit_table):
 def test_density_inverts_pressure(T, rho):
     p = TABLE_10.predict("p", States.at(T, rho=rho)).values
     assert TABLE_10.predict("rho", States.at(T, p=p)).values[0] == pytest.approx(rho, rel=1e-9)
+
+
+def test_extrapolation_in_density_is_announced():
+    with pytest.warns(RangeWarning, match="1 of 2 densities lie beyond"):
+        TABLE_10.state(377.594, p=[10 * 101325, 21 * 101325])
 
 
 def test_liquids_and_other_temperatures_are_refused():
