@@ -37,6 +37,24 @@ def _back_substitute(augmented: Array) -> Array:
     return np.asarray(np.linalg.lstsq(augmented[:-1, :-1], augmented[:-1, -1])[0] if singular else solution)
 
 
+def _step_length(misfit: Array, drift: Array, margin: Array, rate: Array) -> float:
+    """The a in (0, 1] that minimizes |misfit + a drift|^2 + |min(0, margin + a rate)|^2.
+
+    It ends just inside the inequalities that block the step, so the next step knows them. Mere backtracking would
+    stall in front of them.
+    """
+    violated = margin < 0
+    crossing = np.flatnonzero(violated != (margin + rate < 0))
+    crossing = crossing[np.argsort(-margin[crossing] / rate[crossing])]
+    # Between two crossings, half the derivative is slope + a curvature.
+    change = np.where(violated[crossing], -1.0, 1.0) * rate[crossing]
+    slope = np.cumsum(np.append(misfit @ drift + margin[violated] @ rate[violated], change * margin[crossing]))
+    curvature = np.cumsum(np.append(drift @ drift + rate[violated] @ rate[violated], change * rate[crossing]))
+    ends = np.append(-margin[crossing] / rate[crossing], 1.0)
+    rising = np.flatnonzero((slope + ends * curvature >= 0) & (curvature > 0))
+    return max(float(-slope[rising[0]] / curvature[rising[0]]), 0.0) if len(rising) else 1.0
+
+
 @dataclass(frozen=True, eq=False)
 class LinearProblem:
     """cost(n) = |design n - target|^2 + |ridge n|^2 + |min(0, bounds n - floors)|^2 + offset.
@@ -117,15 +135,16 @@ class LinearProblem:
             return _back_substitute(triangle(np.vstack([base, held])))
 
         best = assess(n if hint is None or not len(hint) else newton(hint))
-        for _ in range(40):
+        for _ in range(100):
             step = newton(best.active) - best.coefficients
             trial = assess(best.coefficients + step)
             if np.array_equal(trial.active, best.active):
                 return trial
-            while not trial.cost < best.cost and np.abs(step).max() > 1e-9 * np.abs(best.coefficients).max():
-                step /= 3
-                trial = assess(best.coefficients + step)
-            if not trial.cost < best.cost * (1 - 1e-7):
+            if not trial.cost < best.cost:
+                n, matrix = best.coefficients, base[:, :-1]
+                length = _step_length(matrix @ n - base[:, -1], matrix @ step, bounds @ n - self.floors, bounds @ step)
+                trial = assess(n + length * step)
+            if not trial.cost < best.cost * (1 - 1e-7) and np.array_equal(trial.active, best.active):
                 break
             best = trial
         return best
