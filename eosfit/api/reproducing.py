@@ -70,7 +70,7 @@ def _earlier_claims(folder: Path) -> pd.DataFrame:
             raise InputError("this was not written by eosfit", str(path), "Move it away, or name another folder.")
     if not (folder / "claims.csv").exists():
         return claims_table([])
-    return pd.read_csv(folder / "claims.csv", float_precision="round_trip").fillna({"evidence": ""})
+    return pd.read_csv(folder / "claims.csv").fillna({"evidence": ""})
 
 
 def _write_claims(folder: Path, table: pd.DataFrame) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from eosfit.assessment.deviations import predict_points
@@ -33,7 +34,6 @@ def read_deviations(file: Path) -> pd.DataFrame:
             dtype={**dict.fromkeys(_TEXT, str), **dict.fromkeys(numbers, float), "row": int},
             keep_default_na=False,
             na_values={name: [""] for name in numbers},
-            float_precision="round_trip",
         )
         if not len(rows) or not rows["property"].isin(list(PROPERTIES)).all():
             raise ValueError
@@ -53,13 +53,18 @@ def measurements(deviations: pd.DataFrame, model: Model) -> pd.DataFrame:
     return points
 
 
+def _same_points(first: pd.DataFrame, second: pd.DataFrame) -> bool:
+    columns = ["T", "value"]
+    return len(first) == len(second) and np.allclose(first[columns], second[columns], 1e-12, 0, equal_nan=True)
+
+
 def merge_points(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """A set that several tables share comes once, without the points that any of them leaves out."""
     sets: dict[tuple[str, str], pd.DataFrame] = {}
     for table in tables:
         for (dataset, property), part in table.groupby(["dataset", "property"], sort=False):
             part, name, number = part.reset_index(drop=True), dataset, 1
-            while (name, property) in sets and not sets[name, property][["T", "value"]].equals(part[["T", "value"]]):
+            while (name, property) in sets and not _same_points(sets[name, property], part):
                 number += 1
                 name = f"{dataset} #{number}"
             known = sets.setdefault((name, property), part.assign(dataset=name))

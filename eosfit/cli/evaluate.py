@@ -39,7 +39,9 @@ def evaluate(
     if min(state["T"]) <= 0:
         raise eosfit.InputError("the temperature is not above 0 K", "--T", "Check the sign and the unit.")
     if uncertainty is None:
-        uncertainty = not csv and getattr(equation, "covariance_factor", None) is not None
+        uncertainty = (
+            not csv and equation.form == "helmholtz" and getattr(equation, "covariance_factor", None) is not None
+        )
     frame = eosfit.evaluate(equation, **state, saturation=saturation, branch=branch, uncertainty=uncertainty)
     print(write_csv(frame) if csv else properties_text(frame), end="")
 

@@ -7,9 +7,10 @@ No label is read as markup, so a user's names stay text.
 import io
 import itertools
 import math
+import re
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import matplotlib
@@ -35,6 +36,7 @@ _MARKERS = tuple(zip("osDP<X>*dph", (1, 0.9, 0.85, 1.25, 1.1, 1.2, 1.1, 1.6, 1.0
 _GUIDE_MARKERS = "+x1234"
 _LINES = {"line": ("-", 1.1), "dashed": ((0, (5, 2)), 1.1), "boundary": ("-", 0.9)}
 _MANY_POINTS = 2000
+_LEGEND_LABEL = 3.0  # inches at most
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _STYLE: dict[Any, Any] = {
     "font.size": 8,
@@ -97,14 +99,15 @@ def _looks(figure: Figure, cast: Cast) -> dict[str, tuple[Any, int]]:
     return looks | {group: (_COLORS[number % len(_COLORS)], number) for group, number in numbers.items()}
 
 
-def _appearance(series: Series, looks: dict[str, tuple[Any, int]]) -> dict[str, Any]:
+def _appearance(series: Series, looks: dict[str, tuple[Any, int]], crowd: int = 0) -> dict[str, Any]:
+    """``crowd`` is the number of points in the panel: the more, the smaller their markers."""
     color, number = looks[_group(series)] if _is_colored(series) else ("black", 0)
     if series.style == "band":
         return {"facecolor": color, "alpha": 0.2 if series.group else 0.11, "linewidth": 0}
     if series.style in _LINES:
         dashes, width = _LINES[series.style]
-        return {"color": color, "linestyle": dashes, "linewidth": width, "zorder": 2.5}
-    size = 3.6 if len(series.x) < 300 else 2.4 if len(series.x) < _MANY_POINTS else 1.4
+        return {"color": color, "linestyle": dashes, "linewidth": width, "zorder": 2.5 if crowd < _MANY_POINTS else 3.5}
+    size = 3.6 if crowd < 400 else 2.5 if crowd < _MANY_POINTS else 1.4
     shared = {"color": color, "linestyle": "none", "markersize": size, "markeredgewidth": 0.6}
     if isinstance(series, Background):
         return {**shared, "color": "0.7", "marker": "+" if series.style == "guides" else ".", "markersize": 3.6}
@@ -145,8 +148,8 @@ def _ticks(limits: tuple[float, float], scale: Scale, most: int) -> tuple[list[f
     if scale == "linear":
         ticks = [0.0 if abs(tick) < 1e-9 * (high - low) else tick for tick in ticks]
     sizes = [abs(tick) for tick in ticks if tick]
-    if not sizes or (min(sizes) > 0.99e-3 and max(sizes) < 1e5) or (scale == "linear" and 9e-4 < max(sizes) < 1e5):
-        return ticks, [f"{tick:.9g}".replace("-", "−") for tick in ticks]
+    if not sizes or (min(sizes) > 0.99e-3 and max(sizes) < 1e5) or (scale == "linear" and 4e-4 < max(sizes) < 1e5):
+        return ticks, [np.format_float_positional(tick, 9, trim="-").replace("-", "−") for tick in ticks]
     return ticks, [_power_of_ten(tick) if tick else "0" for tick in ticks]
 
 
@@ -190,15 +193,26 @@ def _draw_panel(axes: Axes, panel: Panel, looks: dict[str, tuple[Any, int]], wid
         axis.set_major_locator(FixedLocator(ticks))
         axis.set_major_formatter(FixedFormatter(labels))
         axis.set_minor_locator(NullLocator())
-    axes.set_xlabel(_fitted(panel.x_label, width + 0.4))
-    axes.set_ylabel(_fitted(panel.y_label, height + 0.6))
+    axes.set_xlabel(_fitted(_symbols(panel.x_label), width + 0.4))
+    axes.set_ylabel(_fitted(_symbols(panel.y_label), height + 0.6))
     axes.set_title(_fitted(panel.title, width + _RIGHT))
     axes.xaxis.set_label_coords(0.5, -0.23 / height)
     axes.yaxis.set_label_coords(-min(0.12 + _LETTER * max(map(len, y_ticks[1]), default=0), 0.6) / width, 0.5)
     if panel.y_scale == "linear" and y_limits[0] < 0 < y_limits[1]:
         axes.add_line(Line2D(x_limits, (0, 0), color="0.45", linewidth=0.5, zorder=1.5))
-    off_scale = [_draw_series(axes, series, _appearance(series, looks), y_limits) for series in panel.series]
+    crowd = sum(len(each.x) for each in panel.series if each.style == "points" and _is_colored(each))
+    off_scale = [_draw_series(axes, series, _appearance(series, looks, crowd), y_limits) for series in panel.series]
     return any(off_scale)
+
+
+def _symbols(label: str) -> str:
+    """An axis label as a paper prints it.
+
+    >>> _symbols("rho / (kg/m3)")
+    'ρ / (kg/m³)'
+    """
+    label = re.sub(r"\b(rho|eta)(?![a-z])", lambda name: {"rho": "ρ", "eta": "η"}[name[0]], label)
+    return re.sub(r"\b(?:[cd]?m|mol|kg)\d\b", lambda unit: unit[0].translate(_SUPERSCRIPTS), label)
 
 
 def _fitted(text: str, inches: float) -> str:
@@ -212,12 +226,22 @@ def _legend_entries(figure: Figure, looks: dict[str, tuple[Any, int]]) -> dict[t
     everything = [series for panel in figure.panels for series in panel.series if np.isfinite(series.y).any()]
     for series in sorted(everything, key=lambda each: (each.style != "points", isinstance(each, Uncounted))):
         if series.label and (series.label, series.style) not in entries:
-            look = _appearance(replace(series, x=np.empty(0)), looks)  # so that the marker has its full size
+            look = _appearance(series, looks)
             handle = Patch(**look) if series.style == "band" else Line2D([], [], **look)
             entries[series.label, series.style] = handle
     if any(isinstance(series, Uncounted) for series in everything):
         entries["not counted", ""] = _key("o", "white")
     return entries
+
+
+def _legend_columns(labels: list[str], width: float) -> int:
+    """As many as fit side by side, with or without a last entry for points off the scale."""
+
+    def needed(lengths: list[int], columns: int) -> float:
+        return sum(0.5 + 0.88 * _LETTER * max(part, default=0) for part in np.array_split(lengths, columns))
+
+    lengths = [len(label) for label in labels]
+    return max((k for k in range(2, 7) if max(needed(lengths, k), needed([*lengths, 9], k)) < width), default=1)
 
 
 def _key(marker: str, face: str) -> Line2D:
@@ -231,8 +255,7 @@ def _build(figure: Figure, cast: Cast) -> mpl_figure.Figure:
     total_width = {1: 5.6, 2: 7.2, 3: 8.4}[columns]
     width, height = total_width / columns - _LEFT - _RIGHT, 3.0 if count == 1 else 2.2 if rows == 1 else 1.85
     entries = _legend_entries(figure, looks)
-    longest = min(max((len(label) for label, _ in entries), default=0), 48)
-    legend_columns = max(1, min(int((total_width - 0.3) / (max(longest, 9) * 0.9 * _LETTER + 0.5)), 6))
+    legend_columns = _legend_columns([_fitted(label, _LEGEND_LABEL) for label, _ in entries], total_width)
     legend_height = math.ceil((len(entries) + 1) / legend_columns) * _ROW + 0.1 if entries else 0.0
     total_height = rows * (height + _TOP + _BOTTOM) + legend_height
 
@@ -247,7 +270,9 @@ def _build(figure: Figure, cast: Cast) -> mpl_figure.Figure:
         entries |= {("off scale", ""): _key("^", "0.3")} if off_scale else {}
         drawing.legend(
             list(entries.values()),
-            [f" {_fitted(label, 3.0)}" for label, _ in entries],  # Matplotlib would hide a label that starts with _
+            [
+                f" {_fitted(label, _LEGEND_LABEL)}" for label, _ in entries
+            ],  # Matplotlib would hide a label that starts with _
             loc="upper center",
             bbox_to_anchor=(0.5, (legend_height + 0.04) / total_height),
             ncols=legend_columns,

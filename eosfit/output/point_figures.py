@@ -54,17 +54,20 @@ def _pressures(rows: pd.DataFrame, models: list[Model]) -> pd.Series:
     return pd.Series(np.where(p > 0, p / 1e6, np.nan), rows.index)
 
 
-def _vapor_pressure_curve(model: Model, rows: pd.DataFrame) -> list[Series]:
-    if "ps" not in model.properties:
+def _vapor_pressure_curve(result: FitResult, rows: pd.DataFrame) -> list[Series]:
+    """That of the fit, else that of the equation of state which it builds on, or of one beside it."""
+    candidates = (getattr(result.model, "equation_of_state", result.model), *result.others)
+    if (model := next((each for each in candidates if "ps" in each.properties), None)) is None:
         return []
     Tc = getattr(model, "critical_point", (model.fluid.Tc,))[0]
     low, high = max(model.range.T_min, 0.8 * rows["T"].min()), min(model.range.T_max, 1.2 * rows["T"].max())
     T = np.linspace(low, np.fmin(high, Tc * (1 - 1e-5)), 150)
-    return [Series(T, model.predict("ps", States.at(T)).values / 1e6, "vapor pressure", "boundary")]
+    ps = model.predict("ps", States.at(T)).values / 1e6
+    return [Series(T, ps, "vapor pressure", "boundary")] if T[0] < T[-1] else []
 
 
 def _map_panel(series: list[Series], T: Array, p: Array) -> Panel:
-    """A p-T plane that holds these states. A pressure more than six decades below the highest is marked on the frame."""
+    """A p-T plane that holds these states. Pressures six decades below the highest are marked on the frame."""
     (T_low, T_high), (p_low, p_high) = ((np.nanmin(each), np.nanmax(each)) for each in (T, p))
     T_margin, p_margin = 0.04 * (T_high - T_low) or 1.0, 0.06 * (p_high - p_low) or 0.1 * p_high
     x_scale, y_scale = _scale(T, 8), _scale(p)
@@ -82,7 +85,7 @@ def _data_maps(result: FitResult, rows: pd.DataFrame) -> Iterator[Figure]:
         return
     rows = rows.assign(p=p)[p.notna()]
     guides, measured = rows[rows["origin"] == "guide"], rows[rows["origin"] != "guide"]
-    curve = _vapor_pressure_curve(model, rows)
+    curve = _vapor_pressure_curve(result, rows)
     if len(measured):
         shown = pd.concat([measured, guides[guides["in_range"]]])
         behind = Background(guides["T"].to_numpy(), guides["p"].to_numpy(), "guide values (calculated)", "guides")
@@ -119,7 +122,8 @@ def _deviation_limits(rows: pd.DataFrame, lines: list[Series]) -> tuple[float, f
     if not len(size):
         return -1.0, 1.0
     reach = min(size.max(), 3 * size.quantile(0.85, "lower") if len(size) > 4 else np.inf)
-    typical = [np.nanquantile(np.abs(line.y), 0.6) for line in lines if line.style != "band"]
+    others = [np.abs(line.y) for line in lines if line.style != "band"]
+    typical = [min(np.nanmax(each), 2 * np.nanmedian(each)) for each in others]
     reach = 1.15 * max(reach, min(max(typical, default=0.0), 8 * reach), 1e-6)
     return -reach, reach
 
@@ -132,7 +136,8 @@ def _lines(result: FitResult, name: str, x: Array, states: States, shown: Any = 
         u = 200 * np.abs(result.uncertainty(name, states) / own)
         series.append(Series(x, -u, "uncertainty of the fit (k = 2)", "band", y_high=u))
     for k, other in enumerate(result.others):
-        values = np.where(other.range.excludes(states.T, states.p), np.nan, other.predict(name, states).values)
+        outside = other.range.excludes(states.T, states.p) & (name != "cp0")  # the range is that of the real fluid
+        values = np.where(outside, np.nan, other.predict(name, states).values)
         series.append(Series(x, result.convention.percent(values, own), other.name, "dashed" if k % 2 else "line"))
     return [each for each in series if np.isfinite(each.y).any()]
 
@@ -157,13 +162,13 @@ def _temperature_bands(rows: pd.DataFrame, count: int) -> list[pd.DataFrame]:
 
 
 def _isotherm_panel(result: FitResult, rows: pd.DataFrame, variable: str) -> Panel:
-    name, phase = rows["property"].iloc[0], rows["phase"].iloc[0]
+    name = rows["property"].iloc[0]
     T, low, high = rows["T"].quantile(0.5, "nearest"), rows["T"].min(), rows["T"].max()
     space: Any = np.geomspace if variable == "p" and _scale(rows["p"]) == "log" else np.linspace
     x = space(rows[variable].min(), rows[variable].max(), _LINE_POINTS)
     line = make_points("", name, T=np.full(len(x), T), **{variable: x})
-    in_phase = phases(line, [result.model, *result.others])
-    lines = _lines(result, name, x * _AXES[variable][1], States.of(line), (in_phase == phase) | (in_phase == "fluid"))
+    in_phase = np.isin(phases(line, [result.model, *result.others]), [*rows["phase"].unique(), "fluid"])
+    lines = _lines(result, name, x * _AXES[variable][1], States.of(line), in_phase)
     if f"{low:.0f}" == f"{high:.0f}":
         return _panel(rows, variable, lines, f"{T:.5g} K")
     return _panel(rows, variable, lines, f"{low:.0f} to {high:.0f} K" + f", lines at {T:.0f} K" * bool(lines))
@@ -196,7 +201,8 @@ def _deviation_panels(result: FitResult, rows: pd.DataFrame) -> list[Panel]:
         if closest is not None:
             panels.append(_temperature_panel(result, closest, f"{closest['dataset'].iloc[0]}, magnified"))
     if variable:
-        count = 1 if len(rows) < 16 else (4 if len(rows) < 100 else 6) - len(panels)
+        few = len(rows) < 16 and len(rows) < 4 * rows["T"].round().nunique()
+        count = 1 if few else (4 if len(rows) < 100 else 6) - len(panels)
         bands = _temperature_bands(rows[rows[variable].notna()], count)
         panels += [_isotherm_panel(result, band, variable) for band in bands]
     return panels
@@ -207,7 +213,11 @@ def _deviation_figures(result: FitResult, rows: pd.DataFrame) -> Iterator[Figure
     if result.others:
         caption += " Other equations stand in place of the measured value, within their own ranges."
     for name in (name for name in PROPERTIES if (rows["property"] == name).any()):
-        for phase, part in rows[rows["property"] == name].groupby("phase"):
+        points = rows[rows["property"] == name]
+        together = len(points) < 8 and points["phase"].nunique() > 1  # too few for a figure each
+        for phase, part in [("all phases", points)] if together else points.groupby("phase"):
+            if (part["reason"] != "").all() and (points["reason"] == "").any():
+                continue  # a phase that this fit is not about
             title, stem = PROPERTIES[name].title.capitalize(), f"deviations_{name}"
             if name not in (*_OF_T_ALONE, "p_bubble"):
                 title, stem = f"{title}, {phase}", f"{stem}_{phase}"
@@ -216,10 +226,11 @@ def _deviation_figures(result: FitResult, rows: pd.DataFrame) -> Iterator[Figure
 
 def _guide_figure(result: FitResult, rows: pd.DataFrame) -> Figure:
     panels = []
-    for name, part in rows.groupby("property", sort=False):
+    by_phase = rows["property"].nunique() == 1  # there is room for that
+    for (name, title), part in rows.groupby(["property", rows["phase"].where(np.full(len(rows), by_phase), "")]):
         label, limits = f"deviation in {_SYMBOLS.get(name, name)} / %", _deviation_limits(part, [])
         series = _guides_by_source(part, "deviation")
-        panels.append(Panel("T / K", label, series, x_scale=_scale(part["T"], 8), y_limits=limits))
+        panels.append(Panel("T / K", label, series, title, _scale(part["T"], 8), y_limits=limits))
     caption = f"These values were calculated, not measured. Deviation = {result.convention.formula}."
     return Figure("deviations_guides", "Guide values", panels, caption)
 
@@ -227,7 +238,7 @@ def _guide_figure(result: FitResult, rows: pd.DataFrame) -> Figure:
 def point_figures(result: FitResult) -> tuple[list[Figure], list[Figure]]:
     """The maps of the data; and the deviations of each property and phase, with those of the guide values last."""
     rows = result.deviations[result.deviations["model"] == result.model.name]
-    solved = rows[np.isfinite(rows["deviation"])]
+    solved = rows[np.isfinite(rows["deviation"]) & (rows["in_range"] | (rows["reason"] == ""))]
     guides = solved[solved["origin"] == "guide"]
     with np.errstate(all="ignore"):
         deviations = list(_deviation_figures(result, solved.drop(guides.index)))

@@ -39,9 +39,16 @@ def _sources(result: FitResult) -> pd.DataFrame:
         source, part = sources.get(name), points.get(name, result.points.iloc[:0])
         origin, role = (", ".join(part[column].unique()) for column in ("origin", "role"))
         span = f"{part['T'].min():.5g} to {part['T'].max():.5g}" if len(part) else ""
-        scale, citation = (source.temperature_scale, source.citation or source.file) if source else ("", "")
-        rows.append((name, len(part), span, origin, role, scale, citation))
-    return pd.DataFrame(rows, columns=["set", "points", "T / K", "origin", "role", "scale", "source"])
+        rows.append((name, len(part), span, origin, role, source.temperature_scale if source else ""))
+    return pd.DataFrame(rows, columns=["set", "points", "T / K", "origin", "role", "scale"])
+
+
+def _citations(result: FitResult) -> dict[str, list[str]]:
+    """Each citation, or else the file, with the sets that come from it."""
+    sets: dict[str, list[str]] = {}
+    for source in result.sources:
+        sets.setdefault(source.citation or source.file, []).append(source.name)
+    return sets
 
 
 def report_html(result: FitResult, figures: Mapping[str, list[Figure]], images: Mapping[str, bytes]) -> str:
@@ -59,6 +66,7 @@ def report_html(result: FitResult, figures: Mapping[str, list[Figure]], images: 
         images={name: _image(png) for name, png in images.items()},
         left_out=_left_out(result),
         sources=_sources(result),
+        citations=_citations(result),
         seed=provenance.get("seed"),
         versions=provenance.get("versions", {}),
         config=json.dumps(provenance.get("config", {}), indent=2, ensure_ascii=False),

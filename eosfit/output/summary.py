@@ -34,7 +34,7 @@ class Block(NamedTuple):
 def statistics_blocks(deviations: pd.DataFrame, fitted: str | None = None) -> list[Block]:
     """By phase, and pooled where a set has several; guide values come last. ``fitted`` is called "this fit"."""
     names = {fitted: "this fit", f"{fitted}{CROSS_VALIDATED}": "cross-validated"}
-    if fitted is not None:  # how far other equations lie from this fit's guide values says nothing
+    if fitted is not None and (deviations["origin"] != "guide").any():  # others are judged on the measurements
         deviations = deviations[(deviations["origin"] != "guide") | deviations["model"].isin(list(names))]
     table = pd.concat([statistics(deviations), statistics(deviations, by_phase=False)], ignore_index=True)
     keys = ["dataset", "property", "origin"]
@@ -47,12 +47,11 @@ def statistics_blocks(deviations: pd.DataFrame, fitted: str | None = None) -> li
         present = sorted(set(rows["phase"]) - {"all"}, key=lambda phase: (phase not in _PHASE_ORDER, phase))
         shown = present if len(present) == 1 else ["all"] if origin == "guide" else [*present, "all"]
         silent = [model for model in rows["model"].unique() if no_value[dataset, name, origin, model]]
-        lines = [
-            Line(phase, one_line(names.get(row.model, row.model)), _cells(row))
-            for phase in shown
-            for row in rows[rows["phase"] == phase].itertuples()
-            if row.model not in silent
-        ]
+        lines = []
+        for phase in shown:
+            part = rows[(rows["phase"] == phase) & ~rows["model"].isin(silent)]
+            part = part if part["n"].any() else part[:1]  # where nothing is counted, one line says it all
+            lines += [Line(phase, one_line(names.get(row.model, row.model)), _cells(row)) for row in part.itertuples()]
         lines += [
             Line("", one_line(names.get(model, model)), (), one_line(commonest[dataset, name, origin, model]))
             for model in silent
@@ -119,11 +118,16 @@ def _on_guides(result: FitResult) -> list[str]:
         return []
     alone = [name for name in fitted["property"].unique() if guided[fitted["property"] == name].all()]
     sentence = f"{counted(guided.sum(), 'guide value')} (calculated, not measured) entered the fit"
+    if guided.all():
+        own = result.deviations.query("model == @result.model.name and origin == 'guide' and reason == ''")
+        return [
+            f"{sentence}, and no measurement. It follows them with an AAD of {percent(own['deviation'].abs().mean())} %."
+        ]
     return [f"{sentence}; no measurement of {', '.join(alone)} did." if alone else f"{sentence}."]
 
 
 def _on_checks(result: FitResult) -> list[str]:
     verdicts = [check.verdict for check in result.checks]
     passed, failed, off = (verdicts.count(word) for word in ("pass", "fail", "off"))
-    outcome = f"{failed} of {passed + failed} FAILED" if failed else f"all {passed} passed"
+    outcome = f"{failed} of {passed + failed} FAILED" if failed else f"{passed} of {passed} passed"
     return [f"Checks of physical behavior: {outcome}{f', {off} switched off' * bool(off)}."] if passed + failed else []

@@ -11,6 +11,7 @@ from eosfit.models.base import Model, Table
 from eosfit.output.text import number, one_line
 
 EXACT = 15  # digits: the printed table is the equation, without the last-bit noise of unit conversions
+_PAGE_WIDTH = 60  # letters of headings, beyond which a short table is turned on its side
 _MARKDOWN_MARKUP = re.compile(r"[\\`*\[\]<>|&$~#]|(?<![^\W_])_|_(?![^\W_])")
 _LATEX_SPECIALS = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -102,6 +103,10 @@ def _latex_table(table: Table, model: Model) -> str:
         [_latex_number(cell) if is_number else latex_text(cell) for cell, is_number in zip(row, numeric, strict=True)]
         for row in cells(table.frame)
     ]
+    rows.insert(0, [_latex_heading(str(name)) for name in table.frame.columns])
+    layout = "".join("r" if is_number else "l" for is_number in numeric)
+    if len(rows) < len(numeric) and sum(len(str(name)) for name in table.frame.columns) > _PAGE_WIDTH:
+        rows, layout = [list(column) for column in zip(*rows, strict=True)], "l" + "r" * len(table.frame)
     # A sum of sums is too wide for one line, and only inline math can break.
     formula = f"$\\displaystyle {table.latex}$" if table.latex else latex_text(table.formula)
     lines = [
@@ -109,11 +114,11 @@ def _latex_table(table: Table, model: Model) -> str:
         r"\centering",
         f"\\caption{{{latex_text(f'{table.title} ({model.name}, {model.fluid.name})')}}}",
         *([rf"\smallskip {formula}\par\medskip"] if formula else []),
-        f"\\begin{{tabular}}{{{''.join('r' if is_number else 'l' for is_number in numeric)}}}",
+        f"\\begin{{tabular}}{{{layout}}}",
         r"\hline",
-        " & ".join(_latex_heading(str(name)) for name in table.frame.columns) + r" \\",
+        " & ".join(rows[0]) + r" \\",
         r"\hline",
-        *(" & ".join(row) + r" \\" for row in rows),
+        *(" & ".join(row) + r" \\" for row in rows[1:]),
         r"\hline",
         r"\end{tabular}",
         *([rf"\par\smallskip {{\footnotesize {latex_text(table.note)}\par}}"] if table.note else []),

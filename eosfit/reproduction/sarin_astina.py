@@ -83,7 +83,7 @@ def _sarin() -> list[Claim]:
         _printed(SARIN, "Section 6, Glos, that one liquid density: deviation / %", "0.44", _largest(liquid)),
         _differs(
             _printed(SARIN, "Section 6, Chen, cp0: largest deviation / %", "0.024", _largest(cp0)),
-            f"The point at {worst['T']:g} K is off by {worst['deviation']:.5f} %; the paper may have cut the digits off.",
+            f"The point at {worst['T']:g} K is off by {worst['deviation']:.5f} %; the paper may not have rounded.",
         ),
     ]
 

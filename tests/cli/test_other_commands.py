@@ -1,0 +1,128 @@
+import json
+import sys
+import types
+from pathlib import Path
+
+import jsonschema
+import pandas as pd
+import pytest
+
+import eosfit
+from eosfit.api import authoring, reproducing
+from eosfit.cli import app
+from eosfit.fits.runner import open_config, prepare_job, shipped_configs
+from eosfit.reproduction.claims import Claim
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def test_every_public_name_is_there_and_no_module_hides_one():
+    for name in eosfit.__all__:
+        assert callable(getattr(eosfit, name)), name
+    assert not hasattr(eosfit, "no_such_name")
+
+
+def test_the_manual_names_every_command_and_flag(run):
+    manual = "".join(path.read_text("utf-8") for path in DOCS.glob("*.md"))
+    for command in app.registered_commands:
+        name = command.name or command.callback.__name__
+        words = run(name, "--help").out.split()
+        assert f"eosfit {name}" in (DOCS / "commands.md").read_text("utf-8")
+        flags = {word.rstrip(".,") for word in words if word.startswith("--")} - {"--help"}
+        assert not [flag for flag in flags if flag not in manual], name
+
+
+def test_tables_and_export_print_or_write(run, tmp_path):
+    assert run("tables", "sarin_2007", "--format", "latex").out == eosfit.tables("sarin_2007", "latex")
+    assert run("tables", "sarin_2007", "--format", "tex").is_refusal("--format")
+    assert run("tables", "sarin_2008").is_refusal("Did you mean sarin_2007?")
+    done = run("export", "sarin_2007", "--to", "coolprop", "--out", "new/butane.json", "--name", "mine")
+    assert (done.code, done.out) == (0, "")
+    assert json.loads((tmp_path / "new" / "butane.json").read_text())["INFO"]["NAME"] == "mine"
+    assert run("export", "sarin_2007", "--to", "refprop").is_refusal("--to", "fld")
+    assert run("export", "sarin_2007:ancillaries", "--to", "fld").is_refusal("Helmholtz")
+
+
+def test_an_export_does_not_replace_an_equation(run, result_folder):
+    assert run("export", "sarin_2007", "--to", "coolprop", "--out", result_folder / "model.json").is_refusal("replace")
+
+
+def test_check_exits_with_1_until_the_failures_are_skipped(run):
+    done = run("check", "sarin_2007", "--csv")
+    failed = done.table.query("verdict == 'fail'")["name"]
+    assert done.code == 1
+    assert "single_root" in set(failed)
+    done = run("check", "sarin_2007", *(f"--skip={name}" for name in failed))
+    assert done.code == 0
+    assert done.out.count("switched off") == len(failed)
+    assert run("check", "sarin_2007", "--skip", "single_rot").is_refusal("single_root")
+
+
+@pytest.mark.parametrize("example", shipped_configs())
+def test_init_gives_a_config_with_the_same_points(tmp_path, monkeypatch, example):
+    monkeypatch.setattr(authoring, "schema_text", lambda: "{}")
+    config = eosfit.init(tmp_path / "mine", example)
+    copy, original = prepare_job(config), prepare_job(example)
+    assert [source.sha256 for source in copy.sources] == [source.sha256 for source in original.sources]
+    assert all((tmp_path / "mine" / source.file).parent == tmp_path / "mine" / "data" for source in copy.sources)
+    pd.testing.assert_frame_equal(copy.job.points.drop(columns="dataset"), original.job.points.drop(columns="dataset"))
+
+
+def test_init_never_overwrites(run, tmp_path):
+    assert "eosfit fit mine/mine.yaml" in run("init", "mine").out
+    (tmp_path / "mine" / "mine.yaml").write_text("edited")
+    assert run("init", "mine").is_refusal("mine.yaml", "exists")
+    assert (tmp_path / "mine" / "mine.yaml").read_text() == "edited"
+    assert run("init", "other", "--example", "n_butan_helmholtz").is_refusal("n_butane_helmholtz")
+
+
+def test_the_schema_in_the_docs_is_current(run):
+    stored = json.loads((DOCS / "config.schema.json").read_text("utf-8"))
+    assert json.loads(run("schema").out) == stored, "run: eosfit schema > docs/config.schema.json"
+
+
+def test_the_schema_takes_every_shipped_config_and_finds_a_misspelled_key():
+    validator = jsonschema.Draft202012Validator(eosfit.config_schema())
+    for name in shipped_configs():
+        content = open_config(name).content
+        validator.validate(content)
+        assert not validator.is_valid({**content, "serach": {}})
+    assert not validator.is_valid({"kind": "cubic"})
+
+
+@pytest.fixture
+def papers(config, monkeypatch):
+    """Two papers that need no more than the quick config; the test sets what the second one prints."""
+    printed = {"first": 12.0, "second": 12.0}
+    monkeypatch.setattr(reproducing, "CONFIGS", config.parent)
+    monkeypatch.setattr(reproducing, "shipped_configs", lambda: ["quick"])
+    monkeypatch.setattr(reproducing, "PAPERS", tuple(printed))
+    for paper in printed:
+
+        def claims(results, paper=paper):
+            return [Claim(paper, "points", printed[paper], results["quick"].statistics["n"][0])]
+
+        monkeypatch.setitem(sys.modules, f"eosfit.reproduction.{paper}", types.SimpleNamespace(claims=claims))
+    return printed
+
+
+def test_reproduce_writes_the_small_files_and_fails_on_a_mismatch(run, papers, tmp_path):
+    results = tmp_path / "results"
+    assert run("reproduce").code == 0
+    assert {path.name for path in (results / "quick").iterdir()} == {"model.json", "coefficients.csv", "statistics.csv"}
+    papers["second"] = 13.0
+    done = run("reproduce", "--only", "second")
+    assert done.code == 1
+    assert "1 MISMATCH" in done.out
+    table = pd.read_csv(results / "claims.csv")
+    assert table[["paper", "printed", "ours", "verdict"]].to_numpy().tolist() == [
+        ["first", 12, 12, "match"],
+        ["second", 13, 12, "MISMATCH"],
+    ]
+    assert "MISMATCH" in (results / "claims.md").read_text()
+
+
+def test_reproduce_refuses_an_unknown_paper_and_someone_elses_table(run, papers, tmp_path):
+    assert run("reproduce", "--only", "secnd").is_refusal("Did you mean 'second'?")
+    (tmp_path / "claims.md").write_text("my own")
+    assert run("reproduce", "--out", ".").is_refusal("claims.md")

@@ -1,0 +1,185 @@
+import base64
+import io
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import numpy as np
+import pandas as pd
+import pytest
+from defusedxml import ElementTree
+
+import eosfit
+from eosfit.assessment.deviations import deviations
+from eosfit.assessment.figures import Figure, Panel, Series
+from eosfit.assessment.result import Check, FitResult
+from eosfit.assessment.surface_figures import surface_figures
+from eosfit.data.points import Source, join_points, make_points
+from eosfit.models.base import Table
+from eosfit.output.console import result_text
+from eosfit.output.drawing import Cast, Uncounted, _build, _ticks, draw
+from eosfit.output.point_figures import point_figures
+from eosfit.output.result_files import result_files
+from eosfit.output.summary import verdict
+
+ODD = "=1+1 <script>alert(1)</script> $\\frac{$ \x1b[31m丁"
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.links, self.text = set(), [], ""
+        self.feed(html.decode())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def simulated(percents, name="simulated", **more):
+    """A result whose vapor pressures lie these many % above sarin_2007, beside its ancillary equation."""
+    model = eosfit.load_model("sarin_2007")
+    T = np.linspace(250.0, 400.0, len(percents))
+    points = make_points(name, "ps", T=T, value=model.saturation(T)["ps"] * (1 + np.array(percents) / 100), **more)
+    models = [model.saturation_curves, model]
+    return FitResult("ancillary", models[0], models[1:], points, deviations(models, points))
+
+
+def test_the_report_of_a_helmholtz_fit_is_whole_and_self_contained(butane_result):
+    files = result_files(butane_result)
+    page = Page(files["report.html"])
+    figures = {name.removeprefix("figures/"): content for name, content in files.items() if "figures/" in name}
+    wanted = (
+        "data data_guides deviations_rho_gas deviations_rho_liquid deviations_rho_supercritical deviations_ps "
+        "deviations_cp0 deviations_guides convergence virial_coefficients ideal_curves isobars isotherms "
+        "pressure_enthalpy"
+    )
+    assert {f"{name}.png" for name in wanted.split()} <= set(figures)
+    embedded = {base64.b64decode(link.partition(",")[2]) for link in page.links if not link.startswith("#")}
+    assert embedded == set(figures.values())
+    assert not page.tags & {"script", "link", "iframe"}
+    assert page.text.index("lower AAD than sarin_2007") < page.text.index("Statistics")
+    for words in ("10.1016/j.jct.2004.07.017", "excluded in the config", "mechanical_stability", "Residual part"):
+        assert words in page.text
+
+
+def test_names_stay_text_in_every_file():
+    plain = simulated([0.1, -0.1, 0.2], ODD)
+    result = replace(
+        plain,
+        sources=[Source(ODD, ODD, "", ODD)],
+        notes=[ODD],
+        warnings=[ODD],
+        checks=[Check(ODD, "fail", ODD)],
+        tables=[Table("../up", pd.DataFrame({ODD: [ODD]}), ODD)],
+        figures=[Figure("data", ODD, [Panel(ODD, ODD, [Series(np.ones(2), np.ones(2), f"_{ODD}")], ODD)], ODD)],
+        figure_formats=("svg", "pdf"),
+    )
+    files = result_files(result)
+    page = Page(files["report.html"])
+    assert "script" not in page.tags
+    assert page.text.count("<script>alert(1)</script>") >= 10
+    assert not [name for name in files if name.endswith(".png")]
+    assert files["figures/data_2.pdf"].startswith(b"%PDF")
+    assert not [tag for tag in ElementTree.fromstring(files["figures/data_2.svg"]).iter() if "script" in tag.tag]
+    for name in ("statistics.csv", "deviations.csv", "tables/up.csv"):
+        cells = pd.read_csv(io.BytesIO(files[name]), header=None, dtype=str).to_numpy().ravel()
+        assert {cell[0] for cell in cells if "1+1" in str(cell)} == {"'"}
+    assert "\x1b" not in result_text(result)
+
+
+def test_the_verdict_says_when_the_fit_is_worse():
+    result = simulated([0.0] * 5)
+    assert verdict(result)[0] == "The fit has a lower AAD than sarin_2007 on 0 of 1 data set."
+    turned = replace(result, model=result.others[0], others=[result.model])
+    assert "on 1 of 1" in verdict(turned)[0]
+
+
+def test_guide_values_enter_no_figure_of_the_measurements():
+    measured, guides = simulated([1.0] * 4), simulated([50.0] * 3, "guide", origin="guide")
+    both = replace(
+        measured,
+        points=join_points([measured.points, guides.points]),
+        deviations=join_points([measured.deviations, guides.deviations]),
+    )
+    assert verdict(both) == [*verdict(measured), "3 guide values (calculated, not measured) entered the fit."]
+    above, below = result_text(both).split("Guide values (calculated, not measured)")
+    assert "guide:" in below
+    assert "guide:" not in above
+    ps, apart = point_figures(both)[1]
+    assert [len(series.x) for series in ps.panels[0].series if series.style != "line"] == [4]
+    assert [(series.style, len(series.x)) for series in apart.panels[0].series] == [("guides", 3)]
+
+
+def test_a_deviation_plot_has_the_other_equation_as_a_line_and_wild_points_on_the_frame():
+    reasons = [""] * 10 + ["outlier"]
+    result = simulated([0.0] * 9 + [30.0, -40.0], reason=reasons)
+    (figure,) = point_figures(result)[1]
+    line, counted, uncounted = figure.panels[0].series
+    assert isinstance(uncounted, Uncounted)
+    assert len(uncounted.x) == 1
+    # The first nine points were calculated from the other equation, so they lie on its line.
+    np.testing.assert_allclose(counted.y[:9], np.interp(counted.x[:9], line.x, line.y), atol=1e-4)
+    low, high = figure.panels[0].y_limits
+    assert high < 1
+    drawn = {each.get_marker(): list(each.get_ydata()) for each in _build(figure, Cast()).axes[0].lines}
+    assert (drawn["^"], drawn["v"]) == ([high], [low])
+
+
+def test_the_band_is_twice_the_standard_uncertainty():
+    result = simulated([0.0] * 3)
+    result = replace(result, uncertainty=lambda name, states: 1e-3 * result.model.predict(name, states).values)
+    band = point_figures(result)[1][0].panels[0].series[0]
+    np.testing.assert_allclose([-band.y, band.y_high], 0.2)
+
+
+def test_the_surface_figures_agree_with_coolprop():
+    from CoolProp.CoolProp import PropsSI
+
+    figures = {figure.name: figure for figure in surface_figures(eosfit.load_model("lemmon_2009"))}
+    B, C = (np.interp(400, panel.series[0].x, panel.series[0].y) for panel in figures["virial_coefficients"].panels)
+    expected = [1e6 * PropsSI(name, "T", 400, "D", 1e-6, "Propane") for name in ("Bvirial", "Cvirial")]
+    assert pytest.approx(expected, rel=1e-3) == [B, C]
+    for panel, name, unit in zip(figures["isobars"].panels, "OCAD", (1e3, 1e3, 1, 1), strict=True):
+        isobar = panel.series[1]
+        expected = PropsSI(name, "T", isobar.x[1:], "P", 1e6 * float(isobar.label.split()[0]), "Propane")
+        np.testing.assert_allclose(isobar.y[1:] * unit, expected, rtol=1e-4)
+    for by_density, by_enthalpy in list(
+        zip(*(figures[name].panels[0].series for name in ("isotherms", "pressure_enthalpy")), strict=True)
+    )[1:4]:
+        p, h = PropsSI(["P", "H"], "T", float(by_density.label.split()[0]), "D", by_density.x, "Propane").T
+        np.testing.assert_allclose([by_density.y * 1e6, by_enthalpy.x * 1e3], [p, h], rtol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("limits", "scale"),
+    [
+        ((369.8, 369.9), "linear"),
+        ((-3e-7, 3e-7), "linear"),
+        ((0, 4e6), "linear"),
+        ((1e-9, 1e3), "log"),
+        ((3, 4), "log"),
+    ],
+)
+def test_tick_labels_are_their_values(limits, scale):
+    ticks, labels = _ticks(limits, scale, 7)
+    plain = [label.translate(str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−", "-0123456789-")) for label in labels]
+    powers = [not label.replace("−", "").isascii() for label in labels]
+    written = [
+        ("e".join(text.split("×10")) if "×" in text else f"1e{text[2:]}") if power else text
+        for text, power in zip(plain, powers, strict=True)
+    ]
+    assert 2 <= len(ticks) <= 9
+    assert [float(text) for text in written] == pytest.approx(ticks, rel=1e-9, abs=0)
+
+
+def test_figures_without_usable_numbers_are_still_drawn():
+    series = [Series(np.array([]), np.array([]), "none", "points"), Series(np.ones(1), np.full(1, np.nan), "nan")]
+    panels = [
+        Panel("x", "y", series),
+        Panel("x", "y", series, y_scale="log", y_limits=(0.0, np.nan)),
+        Panel("x", "y", []),
+    ]
+    assert draw(Figure("empty", "", panels))["png"].startswith(b"\x89PNG")

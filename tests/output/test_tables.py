@@ -1,0 +1,63 @@
+import io
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import eosfit
+from eosfit.output.tables import latex_text, markdown_table
+from eosfit.output.text import percent
+from eosfit.storage import published_names
+
+
+def test_the_residual_table_is_the_papers():
+    row = next(line for line in eosfit.tables("astina_propane").splitlines() if "-1.741341952e-05" in line)
+    assert row.replace("|", "").split() == ["13", "-1.741341952e-05", "3.75", "8", "1"]
+    assert r"$13$ & $-1.741341952 \times 10^{-5}$ & $3.75$ & $8$ & $1$ \\" in eosfit.tables("astina_propane", "latex")
+
+
+def test_the_printed_table_is_the_equation(butane_result):
+    model = butane_result.model
+    section = eosfit.tables(model).split("## Residual part")[1].split("##")[0]
+    printed = [float(line.split("|")[2]) for line in section.splitlines() if re.match(r"\| +\d", line)]
+    np.testing.assert_allclose(printed, model.residual.n, rtol=1e-14)
+    table = pd.read_csv(io.StringIO(eosfit.tables(model, "csv")), index_col="name", dtype=str)
+    assert [float(table["value"][f"n{k + 1}"]) for k in range(len(printed))] == list(model.residual.n)
+
+
+@pytest.mark.parametrize("name", published_names())
+def test_every_latex_row_has_the_columns_of_its_table(name):
+    tables = re.findall(r"\\begin{tabular}{(\w+)}(.*?)\\end{tabular}", eosfit.tables(name, "latex"), re.DOTALL)
+    assert len(tables) == len(eosfit.load_model(name).tables())
+    for layout, body in tables:
+        assert {len(re.split(r"(?<!\\)&", line)) for line in body.splitlines() if line.endswith(r"\\")} == {len(layout)}
+
+
+def test_a_name_stays_text():
+    model = replace(eosfit.load_model("sarin_2007"), name=r"\input{x} <b>50% & $a_b")
+    assert r"\textbackslash{}input\{x\} $<$b$>$50\% \& \$a\_b" in eosfit.tables(model, "latex")
+    assert r"\\input{x} \<b\>50% \& \$a_b" in eosfit.tables(model, "md")
+
+
+@given(st.text())
+def test_latex_text_holds_no_command_of_the_user(text):
+    ours = r"\$(?:\\[a-z]+|[<>|-]|\^\\circ|\^\d|'+)\$|\\[`'^~\"rv]{\w}|\\(?:text[a-z]+|ss|o|l){}|\\[&%$#_{}]|{[\[*]}"
+    rest = re.sub(ours, "", latex_text(text))
+    assert rest.isascii()
+    assert not set(rest) & set("\\{}$&#^_%~\n")
+
+
+@given(st.text())
+def test_no_text_adds_a_cell_or_a_line_to_markdown(text):
+    lines = markdown_table(pd.DataFrame({"name": [text], "value": [1.0]})).splitlines()
+    assert [re.sub(r"\\.", "", line).count("|") for line in lines] == [3, 3, 3]
+
+
+@given(st.floats(-1e30, 1e30))
+def test_a_percentage_fits_its_column(value):
+    assert len(percent(value)) <= 8
+    assert float(percent(value)) == pytest.approx(value, rel=0.05, abs=5.1e-5)
