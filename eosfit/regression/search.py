@@ -44,7 +44,7 @@ def select(
     report: Callable[[float], None] | None = None,
 ) -> Selection:
     """Choose terms. ``fixed`` columns stay, ``starts`` are sets worth trying, ``report`` hears each step's cost."""
-    if search.terms in (len(fixed), problem.width):
+    if search.terms == len(fixed) or (search.terms == problem.width and search.method == "genetic"):
         only = problem.solve(np.array(fixed) if search.terms == len(fixed) else np.arange(problem.width))
         return Selection([only], [only.cost])
     history: list[float] = []
@@ -137,31 +137,38 @@ def _stepwise(
 ) -> Solution:
     """Add the best term, exchange, and drop what has become insignificant, until no new term is significant.
 
-    A term is significant if its partial F test, the square of Student's t of its coefficient, passes.
+    A term is significant if its partial F test, the square of Student's t of its coefficient, passes. Two terms may
+    help only together, so a pair is tested before the search gives up.
     """
     from scipy.special import fdtri
 
-    def threshold(solution: Solution) -> float:
+    def threshold(solution: Solution, terms: int = 1) -> float:
         freedom = max(problem.points - len(solution.columns), 1)
-        return float(fdtri(1, freedom, 1 - search.significance) * solution.cost / freedom)
+        return float(terms * fdtri(terms, freedom, 1 - search.significance) * solution.cost / freedom)
 
     nothing = np.zeros(0, dtype=int)
     if len(fixed):
         solution = problem.solve(np.array(fixed))
     else:
         solution = best_addition(problem, Solution(nothing, np.zeros(0), np.inf, nothing))
-    visited = set()
-    while len(solution.columns) < search.terms and (key := frozenset(solution.columns.tolist())) not in visited:
+    visited, most = set(), min(search.terms, problem.width)
+    while len(solution.columns) < most and (key := frozenset(solution.columns.tolist())) not in visited:
         visited.add(key)
         record(solution.cost)
         longer = improve(problem, best_addition(problem, solution), fixed)
         if solution.cost - longer.cost < threshold(longer):
-            break
+            if len(longer.columns) == most:
+                break
+            longer = improve(problem, best_addition(problem, longer), fixed)
+            if solution.cost - longer.cost < threshold(longer, 2):
+                break
         solution = longer
         while len(solution.columns) > max(len(fixed), 1):
             loss = np.where(np.isin(solution.columns, fixed), np.inf, Prices(problem, solution).dropping())
-            if loss.min() >= threshold(solution):
+            # Solved in full: the price overlooks a term that is there to meet an inequality.
+            shorter = problem.solve(np.delete(solution.columns, loss.argmin()), solution.active)
+            if shorter.cost - solution.cost >= threshold(solution):
                 break
-            solution = problem.solve(np.delete(solution.columns, loss.argmin()), solution.active)
+            solution = shorter
     record(solution.cost)
     return solution
