@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -22,7 +22,7 @@ from eosfit.models.base import Fluid, Model
 from eosfit.storage import load_model
 
 Equation = str | Path | Model | FitResult
-Measurements = str | Path | pd.DataFrame
+Measurements: TypeAlias = str | Path | pd.DataFrame
 
 
 class Comparison(NamedTuple):

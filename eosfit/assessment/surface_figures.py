@@ -101,7 +101,7 @@ def _isotherm(model: PureFluid, T: float, p_low: float, p_high: float) -> dict[s
     eos = model.eos
     ends = eos.density(np.full(2, T), np.array([p_low, p_high])).values
     pair = eos.saturation(np.array([T]))
-    rho = np.union1d(np.geomspace(*ends, 150), np.linspace(*ends, 200))
+    rho = np.union1d(np.geomspace(ends[0], ends[1], 150), np.linspace(ends[0], ends[1], 200))
     if two_phase := bool(p_low < pair.ps[0] < p_high):
         vapor, liquid = pair.rho_vap[0], pair.rho_liq[0]
         compressed = liquid + (ends[1] - liquid) * np.linspace(0, 1, 80) ** 3
@@ -138,6 +138,8 @@ def _isotherm_figures(model: PureFluid, pair: SaturatedPhases) -> list[Figure]:
 def surface_figures(model: PureFluid, others: Sequence[Model] = ()) -> list[Figure]:
     """B and C beside those of ``others``, the ideal curves, isobars, p-rho isotherms and the p-h diagram."""
     with np.errstate(all="ignore"):
+        if np.isnan(model.critical_point.T):
+            return []  # nothing sets the scales; the checks report it
         pair = _saturation(model)
         return [
             _virial_figure(model, others),

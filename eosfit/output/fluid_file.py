@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from eosfit.errors import InputError
+from eosfit.errors import FitError, InputError
 from eosfit.models.ancillary import Ancillary
 from eosfit.models.base import Model
 from eosfit.models.helmholtz import Helmholtz
@@ -46,14 +46,18 @@ class FluidFile:
         elif not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}", name):
             raise InputError(f"{name!r} cannot name a fluid", "--name", "Use up to 60 letters, digits, - and _.")
         Tc, pc, _ = model.critical_point
+        if not (Tc > 0 and pc > 0):
+            raise FitError(f"{model.name} has no critical point at a positive pressure, so it cannot be exported")
         if not 0 < model.range.T_min < Tc:
             mend = "Fit it with range.T_min at the triple point."
             raise InputError("a fluid file needs a saturation curve within the range", model.name, mend)
         T_max = max(model.range.T_max, 1.01 * Tc) if math.isfinite(model.range.T_max) else 2 * Tc
         p_max = max(model.range.p_max, 1.1 * pc) if math.isfinite(model.range.p_max) else 25 * pc
-        return cls(
-            model, name, ancillaries_of(model), model.eos.saturation(np.array([model.range.T_min])), T_max, p_max
-        )
+        with np.errstate(all="ignore"):
+            curves, coldest = ancillaries_of(model), model.eos.saturation(np.array([model.range.T_min]))
+        if not (coldest.ps[0] > 0 and all(np.isfinite(curve.n).all() for curve in curves.values())):
+            raise FitError(f"{model.name} has no sound saturation curve, so it cannot be exported")
+        return cls(model, name, curves, coldest, T_max, p_max)
 
     @property
     def acentric_factor(self) -> float:

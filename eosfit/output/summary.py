@@ -119,10 +119,10 @@ def _on_guides(result: FitResult) -> list[str]:
     alone = [name for name in fitted["property"].unique() if guided[fitted["property"] == name].all()]
     sentence = f"{counted(guided.sum(), 'guide value')} (calculated, not measured) entered the fit"
     if guided.all():
-        own = result.deviations.query("model == @result.model.name and origin == 'guide' and reason == ''")
-        return [
-            f"{sentence}, and no measurement. It follows them with an AAD of {percent(own['deviation'].abs().mean())} %."
-        ]
+        own = result.deviations.query("origin == 'guide' and reason == ''")
+        own = own[own["model"] == result.model.name]
+        aad = percent(own["deviation"].abs().mean())
+        return [f"{sentence}, and no measurement. It follows them with an AAD of {aad} %."]
     return [f"{sentence}; no measurement of {', '.join(alone)} did." if alone else f"{sentence}."]
 
 

@@ -70,7 +70,7 @@ def _markdown(model: Model) -> str:
 def _latex_letter(letter: str) -> str:
     if letter in _LATEX_SPECIALS or letter.isascii():
         return _LATEX_SPECIALS.get(letter, letter)
-    base, *marks = unicodedata.normalize("NFKD", letter)
+    base, *marks = list(unicodedata.normalize("NFKD", letter))
     if base.isascii() and base.isalnum() and all(mark in _ACCENTS for mark in marks) and len(marks) < 2:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}" if marks else base
     name = unicodedata.name(letter, "").removeprefix("GREEK SMALL LETTER ").lower()

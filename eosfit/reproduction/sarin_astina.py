@@ -130,7 +130,10 @@ def _astina() -> list[Claim]:
     return [
         *_reference_state(ASTINA, model),
         _vapor_pressure_exponent(model),
-        *(_printed(ASTINA, f"Table 3, Glos, ps but three: {name} / %", *figures) for name, *figures in table_3),
+        *(
+            _printed(ASTINA, f"Table 3, Glos, ps but three: {name} / %", printed, ours)
+            for name, printed, ours in table_3
+        ),
         Claim(ASTINA, "Abstract, Chao, cp0: deviation / %", 0.03, _largest(of("chao_1973_cp0")), bound=True),
         *_critical_point(model),
     ]

@@ -74,6 +74,14 @@ def test_outside_the_range_is_one_warning(run):
     assert done.err.count("\n") == 1
 
 
+def test_a_binary_gives_the_bubble_point_and_its_inverse(run):
+    state = ("eval", "tsuji_2022_propane_1_pentyne", "--T", "303.15 K", "--csv")
+    p = run(*state, "--x1", "0.4").table["p_bubble"].item()
+    assert run(*state, "--p", f"{p} Pa").table["x1"].item() == pytest.approx(0.4)
+    assert run(*state, "--p", "5 MPa").code == 1
+    assert run(*state).is_refusal("x1")
+
+
 def test_temperature_alone(run):
     done = run("eval", "sarin_2007", "--T", "300 K", "--T", "500 K", "--csv")
     assert done.code == 0

@@ -138,6 +138,13 @@ def test_names_cannot_break_either_file(tmp_path):
     assert coolprop.PropsSI("P", "T", 300, "Q", 0, "eosfit_u_x_EOS_END") == pytest.approx(257605.337)
 
 
+def test_an_equation_without_a_critical_point_is_refused():
+    model = eosfit.load_model("sarin_2007")
+    nearly_ideal = replace(model, residual=TermSum(1e-3 * model.residual.n, model.residual.terms))
+    with pytest.raises(eosfit.FitError, match="no critical point"):
+        eosfit.export(nearly_ideal, "fld")
+
+
 def test_an_unnamed_reference_state_is_given_by_the_ideal_gas():
     model = replace(eosfit.load_model("sarin_2007"), reference_state="none")
     lines = eosfit.export(model, "fld").splitlines()
