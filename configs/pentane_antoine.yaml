@@ -1,0 +1,7 @@
+# The Antoine equation through the vapor pressures of pentane in Table 3 of Tsuji et al. (2022).
+kind: antoine
+fluid: {name: pentane, molar_mass: 72.15 g/mol}
+residuals: logarithmic  # or absolute, relative, weighted (by the uncertainties of the points)
+data:
+  - file: ../experimental_data/pentane/tsuji_2022_ps.csv
+validation: {folds: 5}
