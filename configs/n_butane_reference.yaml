@@ -10,7 +10,7 @@ fluid:
 range: {T_max: 589 K, p_max: 200 MPa}
 data:  # uncertainties, temperature scales and citations come from the files and their catalog
   - {file: ../experimental_data/n_butane/chen_1975_cp0.csv}
-  - {file: ../experimental_data/n_butane/glos_2004_pvt.csv}
+  - {file: ../experimental_data/n_butane/glos_2004_pvt.csv, uncertainty: 0.005 %}  # the primary set: gas weighs as much as liquid
   - {file: ../experimental_data/n_butane/glos_2004_ps.csv}
   - {file: ../experimental_data/n_butane/glos_2004_rho_liq.csv}
   - {file: ../experimental_data/n_butane/glos_2004_rho_vap.csv}

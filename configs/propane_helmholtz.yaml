@@ -16,7 +16,7 @@ data:  # uncertainties, temperature scales and citations come from the files and
   - {file: ../experimental_data/propane/je300148f_pvt.csv}
   - {file: ../experimental_data/propane/glos_2004_ps.csv}
   - {file: ../experimental_data/propane/glos_2004_rho_liq.csv}
-  - {file: ../experimental_data/propane/kayukawa_2005_rho_liq.csv}
+  - {file: ../experimental_data/propane/kayukawa_2005_rho_liq.csv, uncertainty: 0.3 %}
   - {file: ../experimental_data/propane/kayukawa_2005_ps.csv}
   - {file: ../experimental_data/propane/miyamoto_2006_ps.csv}
   - {file: ../experimental_data/propane/perkins_2009_ps.csv}

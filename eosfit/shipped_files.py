@@ -8,3 +8,4 @@ _ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.pa
 CONFIGS = _ROOT / "configs"
 EXPERIMENTAL_DATA = _ROOT / "experimental_data"
 PUBLISHED = _PACKAGE / "published"
+REFERENCE_FLUIDS = PUBLISHED / "corresponding_states" / "references.json"

@@ -31,6 +31,13 @@ def verdict(name: str, conditions: list[Condition]) -> Check:
     return Check(name, "pass", f"{sum(len(condition.T) for condition in conditions)} tests")
 
 
+def _saturation(eos: Eos) -> Check:
+    """Phase equilibrium must exist from the lowest temperature to 1 mK below the critical one."""
+    Tc = eos.critical_point.T
+    T = np.concatenate([np.linspace(eos.T_min, 0.98 * Tc, 100), Tc - np.geomspace(0.02 * Tc, 1e-3, 60)])
+    return verdict("saturation", [Condition("the vapor pressure is negative", eos.saturation(T).ps, T, 0 * T)])
+
+
 def _loops(eos: Eos) -> Check:
     """A van der Waals isotherm has one stretch of negative slope; reference equations have more."""
     T = np.linspace(eos.T_min, 0.99 * eos.critical_point.T, 40)
@@ -69,4 +76,4 @@ def check_model(model: Model, skip: Collection[str] = ()) -> list[Check]:
             Check(name, "off", "switched off") if name in skip else verdict(name, shape.conditions(name))
             for name in CHECKS
         ]
-        return [*checks, _loops(eos)]
+        return [*checks, _saturation(eos), _loops(eos)]

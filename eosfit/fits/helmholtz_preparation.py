@@ -1,5 +1,6 @@
 """The first step of a Helmholtz fit: the ideal-gas part, a first estimate, guide values, the objective and the plan."""
 
+import json
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,13 +11,13 @@ from eosfit.fits.helmholtz_config import CORRESPONDING_STATES, Config, CriticalS
 from eosfit.fits.ideal_gas import fit_ideal_part
 from eosfit.fits.job import Job
 from eosfit.fits.selection import MAX_BANK
-from eosfit.models.base import Model, Range, States
+from eosfit.models.base import Fluid, Model, Range, States
 from eosfit.models.eos import Eos
 from eosfit.models.helmholtz import Helmholtz
 from eosfit.models.ideal_gas import HeatCapacityCurve, IdealGas
 from eosfit.models.pure_fluid import SATURATION_PROPERTIES, PureFluid
 from eosfit.models.shape import CHECKS
-from eosfit.models.terms import Terms
+from eosfit.models.terms import Terms, TermSum
 from eosfit.regression.bank import DEFAULT_FAMILIES, Family, distinct
 from eosfit.regression.development import Plan
 from eosfit.regression.guides import GuideUncertainty, guide_points, unserved
@@ -24,12 +25,10 @@ from eosfit.regression.objective import CriticalConstraint, Objective
 from eosfit.regression.residuals import RESIDUALS
 from eosfit.regression.search import Search
 from eosfit.regression.start import corresponding_states
-from eosfit.storage import load_model
+from eosfit.shipped_files import REFERENCE_FLUIDS
 
 _NAMED = GuideUncertainty(rho=0.002, cv=0.01, w=0.01)
 _ESTIMATED = GuideUncertainty(rho=0.01, cv=0.03, w=0.04)
-# The first of these that is not the fluid itself: an equation must not be guided by its own rival.
-_REFERENCE_FLUIDS = ("thol_pentane", "lemmon_2009")
 
 
 @dataclass(frozen=True)
@@ -59,10 +58,8 @@ def prepare(job: Job[Config]) -> Preparation:
     ideal, ideal_errors = _ideal_part(job)
 
     job.progress("estimating a first equation by corresponding states")
-    reference = next(each for each in map(_reference, _REFERENCE_FLUIDS) if not _same_fluid(each, job))
-    template = Eos(reference.residual, ideal, fluid.R, fluid.Tc, fluid.rho_c, limits.T_min)
-    start = corresponding_states(template, reference.residual, fluid, points)
-    job.points = join_points([job.points, _guides(job, start, limits, reference)])
+    start = _first_estimate(job, points, ideal, limits)
+    job.points = join_points([job.points, _guides(job, start, limits)])
 
     stated = CriticalSection() if isinstance(constraints.critical, bool) else constraints.critical
     searching = plan.fixed < plan.search.terms
@@ -78,20 +75,30 @@ def prepare(job: Job[Config]) -> Preparation:
     return Preparation(ideal, ideal_errors, limits, start, objective, plan)
 
 
-def _reference(name: str) -> Helmholtz:
-    model = load_model(name)
-    assert isinstance(model, Helmholtz)
-    return model
+def _same_fluid(molar_mass: float, Tc: float, fluid: Fluid) -> bool:
+    return not any(abs(ratio - 1) > 0.01 for ratio in (molar_mass / fluid.molar_mass, Tc / fluid.Tc))
 
 
-def _same_fluid(model: Model, job: Job[Config]) -> bool:
-    ratios = model.fluid.molar_mass / job.fluid.molar_mass, model.fluid.Tc / job.fluid.Tc
-    return not any(abs(ratio - 1) > 0.01 for ratio in ratios)
+def _first_estimate(job: Job[Config], points: pd.DataFrame, ideal: IdealGas, limits: Range) -> Eos:
+    """A fluid's own reference equation is left out, or a comparison with it would prove nothing."""
+    fluid = job.fluid
+    references = {
+        each["name"]: TermSum.of(each["residual"])
+        for each in json.loads(REFERENCE_FLUIDS.read_bytes())
+        if not _same_fluid(each["molar_mass"], each["Tc"], fluid)
+        and limits.T_min >= each["lowest_reduced_temperature"] * fluid.Tc
+    }
+    residuals = list(references.values())
+    template = Eos(residuals[0], ideal, fluid.R, fluid.Tc, fluid.rho_c, limits.T_min)
+    start, shares = corresponding_states(template, residuals, fluid, points)
+    blend = ", ".join(f"{share:.0%} {name}" for name, share in zip(references, shares, strict=True) if share > 0.005)
+    job.notes.append(f"Corresponding states blend {blend}.")
+    return start
 
 
 def _equation_of_this_fluid(job: Job[Config], source: str, *keys: str | int) -> Model:
     model = job.load_model(source, *keys)
-    if not _same_fluid(model, job):
+    if not _same_fluid(model.fluid.molar_mass, model.fluid.Tc, job.fluid):
         problem = f"{source} describes {model.fluid.name}, whose molar mass or Tc is not that of {job.fluid.name}"
         raise job.file.error(keys, problem, "Name an equation for the same fluid.")
     return model
@@ -174,14 +181,13 @@ def _ideal_part(job: Job[Config]) -> tuple[IdealGas, dict[str, float]]:
     return found.ideal, found.std_errors
 
 
-def _guides(job: Job[Config], start: Eos, limits: Range, reference: Helmholtz) -> pd.DataFrame:
+def _guides(job: Job[Config], start: Eos, limits: Range) -> pd.DataFrame:
     """Every source is given the fitted ideal-gas part, so that it guides the residual part alone."""
     measured, served, guides = job.fitted_points(*RESIDUALS), list[Range](), []
     for k, section in enumerate(job.config.guides):
         estimated = section.source == CORRESPONDING_STATES
         if estimated:
             eos, reach, name = start, limits, "corresponding states"
-            job.notes.append(f"Corresponding states are taken from {reference.fluid.name} ({reference.citation}).")
         else:
             model = _equation_of_this_fluid(job, section.source, "guides", k, "from")
             if not isinstance(model, PureFluid) or not np.isclose(model.eos.T_reducing, start.T_reducing, rtol=0.01):

@@ -12,7 +12,14 @@ import numpy as np
 import pandas as pd
 
 from eosfit import __version__
-from eosfit.assessment.deviations import Convention, apply_convention, deviation_rows, deviations, phases
+from eosfit.assessment.deviations import (
+    Convention,
+    apply_convention,
+    deviation_rows,
+    deviations,
+    phases,
+    predict_points,
+)
 from eosfit.assessment.result import CROSS_VALIDATED, FitResult
 from eosfit.data.config_file import ConfigFile, config_from_mapping, read_config
 from eosfit.data.loading import load_data
@@ -94,11 +101,12 @@ def prepare_job(source: ConfigSource, seed: int | None = None) -> Prepared:
             raise file.error(("compare", k), problem, "Name an equation for the same fluid.")
     stated = config.range
     job.warnings += screen(
-        data.points.query("property != 'cp0'") if config.kind == "helmholtz" else data.points,
+        data.points,
         T_range=(stated.T_min or np.nan_to_num(fluid.T_triple), stated.T_max or math.inf),
         p_max=stated.p_max or math.inf,
         critical=(fluid.Tc, fluid.pc, fluid.rho_c),
         molar_mass=config.fluid.molar_mass,
+        expected=(lambda points: predict_points(others[0], points).values) if others else None,
     )
     return Prepared(job, others, data.sources)
 

@@ -12,7 +12,7 @@ from eosfit.models.base import Array, Coefficient, Table
 from eosfit.models.eos import Eos
 from eosfit.models.ideal_gas import IdealGas
 from eosfit.models.pure_fluid import PureFluid
-from eosfit.models.terms import Terms, TermSum
+from eosfit.models.terms import TermSum
 
 # Enthalpy in J/kg and entropy in J/(kg K) of the saturated liquid at 273.15 K (IIR) or at 101.325 kPa (NBP).
 REFERENCE_STATES = {"IIR": (200e3, 1e3), "NBP": (0.0, 0.0)}
@@ -119,13 +119,13 @@ class Helmholtz(PureFluid):
     @classmethod
     def from_parameters(cls, parameters: dict[str, Any], **common: Any) -> Self:
         """The inverse of `parameters`."""
-        rows, factor = parameters["residual"], parameters.get("covariance_factor")
-        terms = Terms.of(rows)
+        residual, factor = TermSum.of(parameters["residual"]), parameters.get("covariance_factor")
+        terms = residual.terms
         if not len(terms) or np.any((terms.l % 1 != 0) | (terms.l < 0) | (terms.l > 12)):
             raise ValueError("the residual part needs terms, each with a whole number l from 0 to 12")
         return cls(
             ideal=IdealGas.from_parameters(parameters["ideal"]),
-            residual=TermSum(np.array([row["n"] for row in rows], dtype=float), terms),
+            residual=residual,
             ancillaries=SaturationCurves.from_parameters(parameters["ancillaries"], **common).curves,
             reference_state=parameters["reference_state"],
             covariance_factor=None if factor is None else np.array(factor, dtype=float),

@@ -91,7 +91,11 @@ class PureFluid(Model):
         if property == "cp0":
             return Prediction.of(eos.phase(T, np.zeros(len(T))).cp, NOT_POSITIVE)
         if property == "rho":
-            return eos.density(T, states.p, branch_of(eos, states))
+            found = eos.density(T, states.p, branch_of(eos, states))
+            # Next to the critical point a branch is so short that the measured pressure may lie past its end.
+            lost = np.isnan(found.values) & (np.abs(T / self.critical_point.T - 1) < 0.01)
+            found.values[lost], found.reasons[lost] = eos.density(T[lost], states.p[lost])
+            return found
         rho, reasons = density_of(eos, states)
         return Prediction.of(getattr(eos.phase(T, rho), property), np.where(np.isnan(rho), reasons, _UNSTABLE))
 

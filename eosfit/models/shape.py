@@ -105,6 +105,11 @@ class Shape:
         state, (Tc, _, rho_c) = self._stable, self.eos.critical_point
         distance = np.abs(state.T / Tc - 1) + 0.3 * (state.rho / rho_c - 1) ** 2
         yield Condition("dp/drho is negative", state.stiffness / np.minimum(distance, 1), state.T, state.rho)
+        # With a second inflection the fluid would have two critical points, and three phases between them.
+        offsets = self._spread(0.08, 0.5, 5)
+        offsets = np.concatenate([-offsets, offsets])
+        state = self.phase(np.full(len(offsets), Tc), rho_c * (1 + offsets), ("01", "02", "03"))
+        yield Condition("the critical isotherm has a second inflection", state.curvature / offsets, state.T, state.rho)
 
     def _thermal_stability(self) -> Iterator[Condition]:
         state = self._stable

@@ -173,6 +173,11 @@ class TermSum:
     n: Array
     terms: Terms
 
+    @classmethod
+    def of(cls, rows: Sequence[Mapping[str, float]]) -> Self:
+        """From one mapping a term, with its coefficient under ``n``."""
+        return cls(np.array([row["n"] for row in rows], dtype=float), Terms.of(rows))
+
     def derivatives(self, tau: Array, delta: Array, orders: Sequence[str]) -> dict[str, Array]:
         """A_ij for each order; terms share their exponential and their powers."""
         result = {order: np.empty(len(tau)) for order in orders}

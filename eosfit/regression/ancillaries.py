@@ -63,11 +63,13 @@ def ancillaries_of(model: PureFluid) -> dict[str, Ancillary]:
     T = Tc - (Tc - model.range.T_min) * np.linspace(0.02, 1, 150) ** 2
     with np.errstate(all="ignore"):
         pair = model.eos.saturation(T, ("01",))
-    if not np.isfinite(pair.ps).all():
-        raise FitError(f"{model.name} has no saturation state at {T[~np.isfinite(pair.ps)].max():.2f} K")
+    found = np.isfinite(pair.ps)
+    if found.mean() < 0.5:
+        raise FitError(f"{model.name} has no saturation curve below {T[~found].max():.2f} K")
+    T = T[found]
     curves = {}
     for name in ANCILLARY_PROPERTIES:
-        values = getattr(pair, name)
+        values = getattr(pair, name)[found]
         # An analytic equation leaves its critical point as a parabola, so 0.35 is not imposed on the densities.
         fixed, bank = (LEADING_EXPONENTS[name], BANKS[name]) if name == "ps" else ((), np.append(BANKS[name], 0.4))
         u = values * (1e-5 if name == "ps" else 1e-4 * (1 + 0.02 / (1 - T / Tc)))

@@ -65,6 +65,8 @@ def guide_points(name: str, eos: Eos, limits: Range, u: GuideUncertainty, *, ext
     where = {"T": T, "p": p, "phase": np.where(Tc < T, "", np.where(gas, "gas", "liquid"))}
     sets = [make_points(name, "rho", value=state.rho, u=u.rho * widening * dilution * state.rho, **where)]
     sets[0]["u_p"] = 0.5 * u.rho * widening * dilution * p
+    # A gas is placed by its density: at its pressure, an equation with a lower vapor pressure would make it liquid.
+    where["rho"] = np.where(gas, state.rho, np.nan)
     smooth = (np.abs(T / Tc - 1) > 0.05) | (np.abs(state.rho / rho_c - 1) > 0.7)
     for property, share in (("cv", u.cv), ("w", u.w * dilution)):
         values = getattr(state, property)

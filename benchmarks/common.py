@@ -1,0 +1,55 @@
+"""What the benchmarks share."""
+
+import sys
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from CoolProp.CoolProp import PropsSI
+from ruamel.yaml import YAML
+
+from eosfit.errors import RangeWarning
+from eosfit.shipped_files import CONFIGS
+
+warnings.simplefilter("ignore", RangeWarning)
+
+_COOLPROP_KEYS = {"rho": "Dmass", "cv": "Cvmass", "cp": "Cpmass", "w": "A"}
+
+
+def outside_folder():
+    """Other people's files, read in place. Without them the benchmark ends."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "outside"
+    if not folder.is_dir():
+        sys.exit("This benchmark needs other people's data in ../shared/outside, which is not part of the project.")
+    return folder
+
+
+def shipped_config(name, **changes):
+    """A shipped config as a mapping that works from any folder."""
+    config = YAML(typ="safe").load(CONFIGS / f"{name}.yaml")
+    for entry in config["data"]:
+        entry["file"] = str(CONFIGS / entry["file"])
+    return {**config, **changes}
+
+
+def coolprop_values(fluid, T, p):
+    """CoolProp's own flash, so that nothing of eosfit is on this side of a comparison."""
+    return pd.DataFrame({name: PropsSI(key, "T", T, "P", p, fluid) for name, key in _COOLPROP_KEYS.items()})
+
+
+def against_coolprop(model, fluid, T, p):
+    """Absolute deviations in % from CoolProp, outside the critical region and where both see the same phase."""
+    ours, theirs = model.state(T, p=p), coolprop_values(fluid, T, p)
+    critical = (np.abs(T / model.fluid.Tc - 1) < 0.03) & (np.abs(theirs.rho / model.fluid.rho_c - 1) < 0.6)
+    flipped = (model.fluid.Tc > T) & ((ours.rho > model.fluid.rho_c) != (theirs.rho > model.fluid.rho_c))
+    kept = np.isfinite(theirs).all(axis=1) & ~critical & ~flipped
+    return (100 * (ours[theirs.columns] / theirs - 1).abs())[kept]
+
+
+def failed_checks(result):
+    return ", ".join(check.name for check in result.checks if check.verdict == "fail") or "none"
+
+
+def show(title, rows):
+    print(f"\n{title}\n{pd.DataFrame(rows).to_string(index=False, float_format=lambda x: f'{x:.4g}')}", flush=True)
