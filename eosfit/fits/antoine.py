@@ -40,7 +40,8 @@ def fit_vapor_pressures(job: Job[Any], residuals: Objective) -> tuple[Antoine, E
     estimate = fit_antoine(points["T"], points["value"], residuals, points["u"])
     job.warnings += estimate.warnings
     tell_objective(job, "The Antoine constants", residuals, estimate)
-    return Antoine(**job.identity(points), **estimate.values, std_errors=estimate.std_errors), estimate
+    A, B, C = estimate.values.values()
+    return Antoine(**job.identity(points), A=A, B=B, C=C, std_errors=estimate.std_errors), estimate
 
 
 def leave_out_supercritical(job: Job[Any], Tc: float, called: str) -> None:

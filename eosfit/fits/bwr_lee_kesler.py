@@ -18,7 +18,7 @@ from eosfit.assessment.deviations import predict_points
 from eosfit.assessment.figures import Figure, Panel, Series
 from eosfit.data.schema import Section, Temperature
 from eosfit.errors import FitError, InputError
-from eosfit.fits.antoine import fit_vapor_pressures, leave_out_supercritical, tell_objective
+from eosfit.fits.antoine import fit_vapor_pressures, tell_objective
 from eosfit.fits.bwr_figures import compressibility_figure, vapor_pressure_figure
 from eosfit.fits.config import FitConfig
 from eosfit.fits.estimates import propagation
@@ -126,7 +126,6 @@ def corresponding_states(job: Job[Any]) -> tuple[Antoine, Build]:
     if (given := job.config.antoine) is None:
         antoine = fit_vapor_pressures(job, "logarithmic")[0]
     else:
-        leave_out_supercritical(job, job.fluid.Tc, "the critical temperature")
         A = given.A + math.log10(_PASCALS[given.unit])
         antoine = Antoine(name="", fluid=job.fluid, range=limits, A=A, B=given.B, C=given.C)
     lender = replace(antoine, name=job.file.name, range=limits)
@@ -163,7 +162,8 @@ def judge_interpolation(job: Job[Any], model: BWR) -> None:
     """Say where omega lies among the references, and where the equation's own critical point is."""
     low, high = sorted(reference.scaling[2] for reference in _references(job))
     beyond = max(low - model.omega, model.omega - high) / (high - low)
-    text = f"omega = {model.omega:.4f} lies {'outside' if beyond > 0 else 'between'} the references' {low:.4g} and {high:.4g}"
+    where = "outside" if beyond > 0 else "between"
+    text = f"omega = {model.omega:.4f} lies {where} the references' {low:.4g} and {high:.4g}"
     if beyond > _FAR_EXTRAPOLATION:
         job.warnings.append(f"{text}, so the constants are extrapolated far: name references that are more alike")
     else:

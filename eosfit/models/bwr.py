@@ -14,6 +14,7 @@ from eosfit.models.properties import Number
 from eosfit.models.pure_fluid import PureFluid
 from eosfit.models.saturation import stiffness
 from eosfit.models.terms import Terms, TermSum
+from eosfit.models.two_way_envelope import TwoWayEos
 
 FORMULA = (
     "p = R T rho + (B0 R T - A0 - C0 / T^2) rho^2 + (b R T - a) rho^3 + a alpha rho^6"
@@ -52,13 +53,13 @@ class Constants(NamedTuple):
     alpha: Number
     gamma: Number
 
-    def reduced(self, Tc: float, pc: float, R: float) -> Self:
+    def reduced(self, Tc: float, pc: float, R: float) -> "Constants":
         """Without dimension, by Tc in K, pc in Pa and R in J/(mol K): Eqs. 9 to 16 of Tsuji et al. (2022)."""
-        return self._make(np.divide(self, _scales(Tc, pc, R)).tolist())
+        return Constants(*np.divide(self, _scales(Tc, pc, R)).tolist())
 
-    def dimensional(self, Tc: float, pc: float, R: float) -> Self:
+    def dimensional(self, Tc: float, pc: float, R: float) -> "Constants":
         """The inverse of `reduced`."""
-        return self._make(np.multiply(self, _scales(Tc, pc, R)).tolist())
+        return Constants(*np.multiply(self, _scales(Tc, pc, R)).tolist())
 
     def term_coefficients(self, R: float, T_reducing: float) -> Array:
         """The coefficients of `TERMS`, for tau = T_reducing / T and delta = rho sqrt(gamma).
@@ -116,7 +117,8 @@ class BWR(PureFluid):
             raise InputError("these constants give no critical point between 2 and 4000 K", self.name, mend)
         residual = TermSum(self.constants.term_coefficients(fluid.gas_constant, T_reducing), TERMS)
         T_min = min(self.range.T_min or math.inf, _COLDEST * T_reducing)
-        return Eos(residual, None, fluid.R, T_reducing, fluid.molar_mass / math.sqrt(self.constants.gamma), T_min)
+        rho_reducing = fluid.molar_mass / math.sqrt(self.constants.gamma)
+        return TwoWayEos(residual, None, fluid.R, T_reducing, rho_reducing, T_min)
 
     @property
     def scaling(self) -> tuple[float, float, float]:

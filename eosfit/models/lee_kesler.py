@@ -22,8 +22,9 @@ def lee_kesler(antoine: Antoine, references: tuple[BWR, BWR], Tc: float) -> BWR:
     pc = ps(Tc) and omega = -1 - log10(ps(0.7 Tc) / pc) come from the Antoine equation, which also lends its name
     and its range.
     """
-    pc, ps = antoine_pressure(np.array([Tc, 0.7 * Tc]), antoine.A, antoine.B, antoine.C).tolist()
-    omega = float(-1 - np.log10(ps / pc))
-    constants = interpolate(references, omega).dimensional(Tc, pc, antoine.fluid.gas_constant)
-    fluid = replace(antoine.fluid, Tc=Tc, pc=pc)
+    with np.errstate(all="ignore"):  # `BWR` refuses the constants of an absurd Tc
+        pc, ps = antoine_pressure(np.array([Tc, 0.7 * Tc]), antoine.A, antoine.B, antoine.C)
+        omega = float(-1 - np.log10(ps / pc))
+        constants = interpolate(references, omega).dimensional(Tc, pc, antoine.fluid.gas_constant)
+    fluid = replace(antoine.fluid, Tc=Tc, pc=float(pc))
     return BWR(name=antoine.name, fluid=fluid, range=antoine.range, constants=constants, omega=omega)

@@ -137,7 +137,9 @@ def _table_7(result: FitResult) -> Iterator[Claim]:
     T, p, measured = _columns(result, "Z", "T", "p", "value")
     model, states, printed = _bwr("tsuji_2022"), States.at(T, p), _printed()["table_7"]
     ours = model.predict("Z", states).values
-    tolerance = _HALF_DIGIT_OF_Z + np.abs(model.predict("Z", States.at(T, p + 50.0)).values - ours)
+    # Half a last digit each of Z, the temperature, the pressure and the eight constants.
+    shifted = (States.at(T + 0.005, p), States.at(T, p + 50.0))
+    tolerance = _HALF_DIGIT_OF_Z + np.sum([np.abs(model.predict("Z", each).values - ours) for each in shifted], axis=0)
     for name, digit in _printed()["table_9"]["last_digit"].items():
         rounded = model.constants._replace(**{name: getattr(model.constants, name) + digit / 2})
         tolerance += np.abs(replace(model, constants=rounded).predict("Z", states).values - ours)
@@ -188,9 +190,8 @@ def _table_10(fluid: str, result: FitResult) -> Iterator[Claim]:
     yield _claim(f"Table 10, {name}, AAD of ps / %", theirs, ours, bound=True)
     if fluid == "pentane":
         ps, rounding = _printed_antoine(fluid, np.array([_bwr("tsuji_2022_pentane").fluid.Tc]))
-        yield _claim(
-            "Section 4, Antoine ps of pentane at Tc / kPa", printed["pentane_at_Tc"], ps[0], 0.05 + rounding[0]
-        )
+        claim = _claim("Section 4, Antoine ps of pentane at Tc / kPa", printed["pentane_at_Tc"], ps[0], rounding[0])
+        yield _unreproduced(claim, "the same constants give all of Table 3's Antoine column")
 
 
 def _table_11(first: str, result: FitResult) -> Iterator[Claim]:

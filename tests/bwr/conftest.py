@@ -1,0 +1,38 @@
+from functools import cache
+
+import pandas as pd
+import pytest
+
+import eosfit
+from eosfit.fits.runner import open_config
+from eosfit.shipped_files import CONFIGS
+
+
+def _run(name, **changes):
+    config = dict(open_config(name).content)
+    config["data"] = [{**entry, "file": str(CONFIGS / entry["file"])} for entry in config["data"]]
+    config |= {"validation": {"folds": 0}, **changes}
+    return eosfit.fit({key: value for key, value in config.items() if value is not None})
+
+
+@pytest.fixture(scope="session")
+def varied():
+    """Fit a shipped config without cross-validation, with keys replaced; None removes one."""
+    return _run
+
+
+@pytest.fixture(scope="session")
+def shipped():
+    return cache(_run)
+
+
+@pytest.fixture
+def table(tmp_path):
+    """Write columns to a file, and give its entry under `data`."""
+
+    def write(columns, **entry):
+        path = tmp_path / f"table_{len(list(tmp_path.iterdir()))}.csv"
+        pd.DataFrame(columns).to_csv(path, index=False)
+        return {"file": str(path), **entry}
+
+    return write

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.optimize import curve_fit
+
+import eosfit
+from eosfit.regression.antoine import fit_antoine
+
+OBJECTIVES = ["absolute", "relative", "logarithmic", "weighted"]
+
+
+@settings(max_examples=15)
+@given(st.floats(8.5, 10.5), st.floats(600.0, 1800.0), st.floats(-90.0, 10.0), st.sampled_from(OBJECTIVES))
+def test_exact_pressures_give_back_their_constants(A, B, C, residuals):
+    T = np.linspace(270.0, 420.0, 9)
+    ps = 10 ** (A - B / (T + C))
+    assert list(fit_antoine(T, ps, residuals, 0.01 * ps).values.values()) == pytest.approx([A, B, C], abs=1e-3)
+
+
+@pytest.mark.parametrize("residuals", OBJECTIVES)
+def test_constants_and_errors_are_those_of_scipy(varied, residuals):
+    result = varied("1_pentyne_antoine", residuals=residuals)
+    T, ps, u = (result.points[name].to_numpy() for name in ("T", "value", "u"))
+    scale = np.log if residuals == "logarithmic" else np.positive
+    sigma = {"relative": ps, "weighted": u}.get(residuals)
+    values, covariance = curve_fit(
+        lambda T, A, B, C: scale(10 ** (A - B / (T + C))), T, scale(ps), [9, 1100, -45], sigma, ftol=1e-13
+    )
+    assert result.coefficients.name.tolist() == ["A", "B", "C"]
+    assert result.coefficients.value.tolist() == pytest.approx(values, rel=1e-4)
+    assert result.coefficients.std_error.tolist() == pytest.approx(np.sqrt(np.diag(covariance)), rel=1e-3)
+
+
+def test_the_table_shows_a_for_both_units(shipped):
+    frame = shipped("pentane_antoine").model.tables()[0].frame.set_index("unit")
+    assert frame.value["log10(Pa)"] - frame.value["log10(kPa)"] == pytest.approx(3)
+
+
+def test_points_above_the_critical_temperature_are_named(varied):
+    result = varied("pentane_antoine", fluid={"name": "pentane", "critical": {"T": "440 K"}})
+    assert any("rows 14, 15: left out, since it lies above the critical" in text for text in result.warnings)
+    assert result.statistics.n_out.tolist() == [2]
+
+
+def test_a_fit_on_its_bound_says_so():
+    T = np.linspace(280.0, 400.0, 7)
+    assert "C ended on its bound" in fit_antoine(T, np.exp(T / 30)).warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        (([300, 300, 310], [1, 1, 2]), "3 temperatures"),
+        (([300, 310, 320], [3, 2, 1]), "do not rise"),
+        (([300, 310, 320], [1, -2, 3]), "positive numbers"),
+        (([300, 310, 320], [1, 2, 3], "weighted"), "need an uncertainty"),
+        (([300, 310, 320], [1, 2, 3], "cubic"), "unknown residuals"),
+    ],
+)
+def test_unusable_input_is_refused(arguments, complaint):
+    with pytest.raises(eosfit.EosfitError, match=complaint):
+        fit_antoine(*arguments)
