@@ -8,6 +8,7 @@ import pandas as pd
 from eosfit.assessment.figures import Figure, Panel, Series
 from eosfit.models.base import Array, States
 from eosfit.models.viscosity import Viscosity
+from eosfit.models.viscosity_shape import DILUTE
 from eosfit.models.viscosity_terms import MICROPASCAL_SECOND
 
 _DENSITY = "rho / (kg/m3)"
@@ -40,7 +41,7 @@ def _symbols(points: pd.DataFrame, x: Array, y: Array, group: str = "") -> list[
 
 
 def _zero_density(model: Viscosity, points: pd.DataFrame) -> Figure:
-    dilute = points[points["rho"] <= 0.02 * model.fluid.rho_c]
+    dilute = points[points["rho"] <= DILUTE * model.fluid.rho_c]
     T = dilute["T"].to_numpy()
     limit = _eta(model, T, 0.0)
     reduced = dilute["value"].to_numpy() / MICROPASCAL_SECOND - _eta(model, T, dilute["rho"].to_numpy()) + limit

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
-from typing import Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,23 +13,23 @@ from pydantic import Field
 from eosfit.assessment.viscosity_checks import check_viscosity
 from eosfit.assessment.viscosity_figures import viscosity_figures
 from eosfit.data.points import fitted, join_points, make_points
-from eosfit.data.schema import DataEntry, Percent, Section
+from eosfit.data.schema import DataEntry, Section
 from eosfit.data.suggestions import name_rows
 from eosfit.errors import FitError
 from eosfit.fits.config import FitConfig
+from eosfit.fits.helmholtz_config import CORRESPONDING_STATES, OutlierSection, Share
 from eosfit.fits.job import Job, Outcome
 from eosfit.fits.selection import SearchSection, convergence_figure
-from eosfit.models.base import Model, Range, States
+from eosfit.models.base import Fluid, Model, Range, States
 from eosfit.models.eos import Eos
 from eosfit.models.pure_fluid import PureFluid, density_of
 from eosfit.models.viscosity import Viscosity
-from eosfit.models.viscosity_shape import Isotherms
+from eosfit.models.viscosity_shape import DILUTE, CheckName, Isotherms
 from eosfit.models.viscosity_terms import MICROPASCAL_SECOND
-from eosfit.regression.robust import OUTLIER_THRESHOLD
-from eosfit.regression.viscosity import DILUTE, Observations, Structure, ViscosityFit, fit_viscosity
+from eosfit.regression.search import Search
+from eosfit.regression.viscosity import Observations, Structure, ViscosityFit, fit_viscosity
 from eosfit.regression.viscosity_guides import REGIONS, Region, estimate_zero_density, guide_states
 
-CORRESPONDING_STATES = "corresponding_states"
 _POINTS_PER_CRITICAL_TERM = 6
 
 
@@ -44,22 +44,22 @@ class ViscositySearch(SearchSection):
     """How many describe the critical enhancement. By default 2, or fewer where few points lie near the critical one."""
 
 
-class Guide(Section):
+class ViscosityGuide(Section):
     """Calculated viscosities that enter the fit, and are shown apart from the measurements."""
 
     source: str = Field(alias="from", min_length=1)
     """A viscosity correlation, or corresponding_states for an estimate of the zero-density limit."""
-    uncertainty: Percent = Field(default=0.03, gt=0)
+    uncertainty: Share = 0.03
     """Their standard uncertainty."""
     regions: tuple[Region, ...] | None = Field(default=None, min_length=1)
     """Where they lie; by default wherever the source gives values."""
 
 
-class ChecksSection(Section):
-    """The checks of physical behavior, which the fit also imposes."""
+class ViscosityConstraints(Section):
+    """What the fit must respect besides the points."""
 
-    skip: tuple[Literal["zero_density", "positive", "rising_with_density", "two_phase_oscillation"], ...] = ()
-    """Those to neither impose nor test."""
+    skip: list[CheckName] = Field(default_factory=list)
+    """Conditions of `eosfit check` that this fluid does not obey: neither imposed nor tested."""
 
 
 class Config(FitConfig):
@@ -69,12 +69,11 @@ class Config(FitConfig):
     """Tables with a column eta, at a pressure, at a density or on a saturated phase."""
     equation_of_state: str = Field(min_length=1)
     """The MODEL that gives the densities. It is stored with the correlation, and supplies missing fluid constants."""
-    guides: list[Guide] = Field(default_factory=list)
+    guides: list[ViscosityGuide] = Field(default_factory=list)
     """Calculated values for where nothing was measured."""
     search: ViscositySearch = ViscositySearch()
-    checks: ChecksSection = ChecksSection()
-    outlier_threshold: float | None = Field(default=OUTLIER_THRESHOLD, ge=2)
-    """A measurement this many standard uncertainties off has no weight; null for plain least squares."""
+    constraints: ViscosityConstraints = ViscosityConstraints()
+    outliers: OutlierSection = OutlierSection()
 
 
 def _same_fluid(job: Job[Config], model: Model, *keys: str | int) -> None:
@@ -90,11 +89,10 @@ def _equation_of_state(job: Job[Config]) -> PureFluid:
         problem = f"{model.name} is no equation of state of a pure fluid"
         raise job.file.error(("equation_of_state",), problem, "Name a Helmholtz or BWR equation.")
     _same_fluid(job, model, "equation_of_state")
-    own = dict(zip(("Tc", "pc", "rho_c"), model.critical_point, strict=True))
-    for name in ("molar_mass", "Tc", "pc", "rho_c", "T_triple"):
-        known = [getattr(job.fluid, name), getattr(model.fluid, name), own.get(name, math.nan)]
-        job.fluid = replace(job.fluid, **{name: next((float(each) for each in known if each > 0), math.nan)})
-    job.fluid = replace(job.fluid, cas=job.fluid.cas or model.fluid.cas)
+    constants: dict[str, Any] = dict(zip(("Tc", "pc", "rho_c"), map(float, model.critical_point), strict=True))
+    for fluid in (model.fluid, job.fluid):
+        constants |= {name: value for name, value in asdict(fluid).items() if value and not pd.isna(value)}
+    job.fluid = Fluid(**constants)
     return model
 
 
@@ -247,8 +245,11 @@ def _tell(job: Job[Config], points: pd.DataFrame, data: Observations, found: Vis
     if size < job.config.search.terms:
         job.notes.append(f"The search stopped at {size} terms, since no further one was significant.")
     job.warnings += found.warnings
-    outlier = "an outlier, given no weight in the fit but counted in the statistics. Check its value and its phase"
-    _warn(job, points[found.robust == 0], outlier)
+    job.leave_out(points.index[found.robust == 0], "outlier: the robust loss gave it no weight")
+    sets = points["dataset"][~guided]
+    for name, median in pd.Series(found.misses[~guided], index=sets.index).groupby(sets, sort=False).median().items():
+        if median > 3:
+            job.warnings.append(f"{name}: half of its points miss by over {median:.3g} times their uncertainty")
     dilute = job.fluid.Tc / data.tau[data.delta <= DILUTE]
     if dilute.min() > 1.15 * model.range.T_min or 1.15 * dilute.max() < model.range.T_max:
         span = f"{dilute.min():.0f} to {dilute.max():.0f} K"
@@ -280,7 +281,8 @@ def fit(job: Job[Config]) -> Outcome:
     points = job.fitted_points("eta")
     data, search = _observations(job, points, source.eos), config.search.search(config.search.terms, job)
     grid = Isotherms.over(limits, job.fluid, source.eos)
-    solve = partial(fit_viscosity, grid=grid, skip=config.checks.skip, outlier_threshold=config.outlier_threshold)
+    threshold = config.outliers.threshold if config.outliers.robust else None
+    solve = partial(fit_viscosity, grid=grid, skip=config.constraints.skip, outlier_threshold=threshold)
     found = solve(data, _structure(job, data), search, progress=job.progress)
     model = Viscosity(
         name=job.file.name,
@@ -294,14 +296,14 @@ def fit(job: Job[Config]) -> Outcome:
     if job.held_out:
         return Outcome(model)
     _tell(job, points, data, found, model)
-    same_terms = partial(solve, search=replace(search, terms=found.correlation.size))
+    same_terms = partial(solve, search=Search(found.correlation.size))
     return Outcome(
         model,
         figures=[
-            *viscosity_figures(model, _with_densities(points, source.eos)),
+            *viscosity_figures(model, _with_densities(fitted(job.points), source.eos)),
             *convergence_figure(found.histories, in_turn=True),
         ],
-        checks=check_viscosity(model, config.checks.skip),
-        seed=search.seed if search.method == "genetic" and isinstance(search.seed, int) else None,
+        checks=check_viscosity(model, config.constraints.skip),
+        seed=int(np.ravel(search.seed)[0]) if search.method == "genetic" else None,
         refit=partial(_refit, job, model, same_terms),
     )

@@ -1,14 +1,16 @@
 """The states on which a viscosity correlation must behave: the fit constrains it there, and the checks test it."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self, get_args
 
 import numpy as np
 
 from eosfit.models.base import Array, Fluid, Range
 from eosfit.models.eos import Eos
 
-VISCOSITY_CHECKS = ("zero_density", "positive", "rising_with_density", "two_phase_oscillation")
+CheckName = Literal["zero_density", "positive", "rising_with_density", "two_phase_oscillation"]
+VISCOSITY_CHECKS: tuple[str, ...] = get_args(CheckName)
+DILUTE = 0.02  # up to this delta a point bears on the zero-density limit
 PRESSURE_REACH = 2.0  # in units of the highest pressure of the range
 _DENSITIES = 145
 _NEAR_CRITICAL = np.array([0.99, 0.997, 1.0, 1.003, 1.01])  # T / Tc, where the enhancement is steep

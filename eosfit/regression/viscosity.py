@@ -11,7 +11,7 @@ import numpy as np
 
 from eosfit.models.base import Array
 from eosfit.models.terms import Terms, TermSum
-from eosfit.models.viscosity_shape import Isotherms
+from eosfit.models.viscosity_shape import DILUTE, Isotherms
 from eosfit.models.viscosity_terms import Correlation, Enhancement, ZeroDensity, term_columns
 from eosfit.regression.least_squares import LinearProblem, Solution
 from eosfit.regression.parameters import Estimate, Parameter, fit_parameters
@@ -24,15 +24,16 @@ RESIDUAL_BANK = Terms.of(
     [{"t": t, "d": d} for d in range(1, 21) for t in range(9)]
     + [{"t": t, "d": d, "l": 1} for d in range(1, 6) for t in range(6)]
 )
-DILUTE = 0.02  # up to this delta a point bears on the zero-density limit
 ROUNDS = 3
 
 _FIRST_WIDTHS = np.array([[20.0, 100.0], [4.0, 200.0]])  # (beta, epsilon) of a narrow and of a broad term
 _WIDTH_LIMITS = {"beta": (1.0, 300.0), "epsilon": (20.0, 3000.0)}  # a broader term would serve as background
 _WIDTH_SPREAD = 2.0  # of ln beta and ln epsilon about their start: this decides only where the data do not
 _DIP = 0.4  # the minimum of an isotherm lies below this delta
-_RIDGE = 1e-4
-_FIRMNESS = 300.0  # weight of an inequality, whose unit is eta_0
+_DEEPEST = 0.4  # and above this share of eta_0
+_GROSS = 2.0  # a measurement that is off the outline by this factor sits out the first round
+_RIDGE = 0.3  # weight of a term's largest share of the viscosity: keeps large terms from cancelling
+_FIRMNESS = 100.0  # weight of an inequality, relative to the viscosity
 _FLOOR = 0.05  # the inequalities are soft, so they ask for a little more than zero
 
 
@@ -75,13 +76,30 @@ class Structure:
 
 
 class ViscosityFit(NamedTuple):
-    """``robust`` is each point's weight from 0 to 1, and ``histories`` the course of each round's search."""
+    """For each point its ``robust`` weight from 0 to 1, and by how many standard uncertainties it ``misses``."""
 
     correlation: Correlation
     std_errors: dict[str, float]
     robust: Array
+    misses: Array
     histories: dict[str, list[float]]
     warnings: list[str]
+
+
+def _outline(data: Observations) -> Callable[[Array, Array], Array]:
+    """A rough viscosity that no single point can bend: it sets scales, and finds gross errors before the first fit."""
+
+    def columns(tau: Array, delta: Array) -> Array:
+        return np.column_stack([tau**0, np.log(tau), delta, delta**2, tau * delta**2, delta**6, tau * delta**6])
+
+    design, target = columns(data.tau, data.delta), np.log(data.eta)
+    weights, damping = np.ones(len(target)), 1e-3 * np.eye(design.shape[1])
+    for _ in range(20):  # towards least absolute deviations
+        stacked = np.vstack([design * weights[:, None], damping])
+        n = np.linalg.lstsq(stacked, np.append(target * weights, np.zeros(len(damping))))[0]
+        weights = np.maximum(np.abs(target - design @ n) / 0.05, 1) ** -0.5
+    fitted = design @ n
+    return lambda tau, delta: np.exp(np.clip(columns(tau, delta) @ n, fitted.min(), fitted.max()))
 
 
 class _Inequalities(NamedTuple):
@@ -116,11 +134,13 @@ class _Inequalities(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class _Fluid:
-    """The second stage. Its columns are eta_0 as a whole, the critical terms, and then the residual terms."""
+class _SecondStage:
+    """Its columns are eta_0 as a whole, the critical terms, and then the residual terms."""
 
     data: Observations
     weights: Array
+    outline: Callable[[Array, Array], Array]
+    probes: tuple[Array, Array]
     zero_density: ZeroDensity
     inequalities: _Inequalities
 
@@ -132,12 +152,13 @@ class _Fluid:
 
         design = columns(self.data.tau, self.data.delta) * self.weights[:, None]
         critical = len(enhancement.c)
-        ridge = _RIDGE * np.linalg.norm(design, axis=0) / np.linalg.norm(self.data.eta * self.weights)
+        ridge = _RIDGE * np.max(columns(*self.probes) / self.outline(*self.probes)[:, None], axis=0)
         ridge[0] = 0.0
-        shape = self.inequalities.rows(columns) / np.abs(self.zero_density(self.inequalities.tau))[:, None]
+        held, scale = self.inequalities, self.outline(self.inequalities.tau, self.inequalities.delta)
+        least = np.where(held.order == 0, _DEEPEST * self.zero_density(held.tau) / scale, _FLOOR)
         # An enhancement adds to the viscosity.
-        bounds = np.vstack([shape, 10 * np.eye(critical, design.shape[1], 1)])
-        floors = np.append(np.full(len(shape), _FLOOR), np.zeros(critical))
+        bounds = np.vstack([held.rows(columns) / scale[:, None], 10 * np.eye(critical, design.shape[1], 1)])
+        floors = np.append(least, np.zeros(critical))
         return LinearProblem(design, self.data.eta * self.weights, ridge, _FIRMNESS * bounds, _FIRMNESS * floors)
 
     def solve(self, enhancement: Enhancement, terms: Terms) -> tuple[LinearProblem, Solution]:
@@ -162,7 +183,7 @@ def fit_zero_density(
     powers = held[:, None] ** (bank + 1) / np.median(eta0 * tau)
     bounds = _FIRMNESS * np.vstack([powers, -bank * powers])
     design, target = tau[:, None] ** bank * weights[:, None], eta0 * weights
-    ridge = _RIDGE * np.linalg.norm(design, axis=0) / np.linalg.norm(target)
+    ridge = _RIDGE * np.max(tau[:, None] ** (bank + 1), axis=0) / np.median(eta0 * tau)
     problem = LinearProblem(design, target, ridge, bounds, np.full(len(bounds), _FIRMNESS * _FLOOR))
     small = replace(search, terms=structure.zero_density_terms, population=8, children=20)
     solution = problem.solve(np.sort(select(problem, small).best.columns))
@@ -170,7 +191,7 @@ def fit_zero_density(
 
 
 def _select_terms(
-    stage: _Fluid, enhancement: Enhancement, bank: Terms, search: Search, starts: list[Solution]
+    stage: _SecondStage, enhancement: Enhancement, bank: Terms, search: Search, starts: list[Solution]
 ) -> tuple[Terms, Selection]:
     fixed = 1 + len(enhancement.c)
     size = min(search.terms - len(stage.zero_density.a) + 1, fixed + len(bank))
@@ -183,7 +204,7 @@ def _select_terms(
     return bank[np.sort(selection.best.columns)[fixed:] - fixed], selection
 
 
-def _fit_widths(stage: _Fluid, start: Enhancement, terms: Terms) -> tuple[Enhancement, Estimate]:
+def _fit_widths(stage: _SecondStage, start: Enhancement, terms: Terms) -> tuple[Enhancement, Estimate]:
     """beta and epsilon by variable projection: all linear coefficients are solved for at each trial."""
     count = len(start.c)
     parameters = {
@@ -239,20 +260,24 @@ def fit_viscosity(
     """
     dilute, held = data.delta <= DILUTE, grid.tau[: None if "zero_density" not in skip else 0, 0]
     inequalities, enhancement = _Inequalities.on(grid, skip), structure.enhancement
-    precision, robust, excess = 1 / data.u, np.ones(len(data.u)), np.zeros(len(data.u))
+    outline, probes = _outline(data), (grid.tau[::6, ::8].ravel(), grid.delta[::6, ::8].ravel())
+    gross = (np.abs(np.log(data.eta / outline(data.tau, data.delta))) > np.log(_GROSS)) & (data.sets >= 0)
+    robust = np.where(gross & (outlier_threshold is not None), 0.0, 1.0)
+    precision, excess = 1 / data.u, np.zeros(len(data.u))
     histories: dict[str, list[float]] = {}
     ranking: list[Solution] = []
     errors: dict[str, float] = {}
     warnings: list[str] = []
     for number in range(1, ROUNDS + 1):
         progress(f"selecting terms, round {number} of {ROUNDS}")
-        weights = precision * robust
+        weights, reseeded = precision * robust, replace(search, seed=(*np.ravel(search.seed).tolist(), number))
         zero_density, zero_errors = fit_zero_density(
             data.tau[dilute], (data.eta - excess)[dilute], weights[dilute], structure, search, held
         )
-        stage = _Fluid(data, weights, zero_density, inequalities.take(inequalities.coarse))
-        terms, selection = _select_terms(stage, enhancement, structure.residual_bank, search, ranking)
-        ranking, histories[f"round {number}"] = selection.ranking, selection.history
+        stage = _SecondStage(data, weights, outline, probes, zero_density, inequalities.take(inequalities.coarse))
+        terms, selection = _select_terms(stage, enhancement, structure.residual_bank, reseeded, ranking)
+        # Only the best sets go on: a whole population would keep the next round in the same valley.
+        ranking, histories[f"round {number}"] = selection.ranking[:2], selection.history
         if len(enhancement.c):
             enhancement, estimate = _fit_widths(stage, enhancement, terms)
             errors, warnings = estimate.std_errors, estimate.warnings
@@ -269,4 +294,5 @@ def fit_viscosity(
     _, c_errors, n_errors = np.split(_std_errors(problem, solution), [1, 1 + len(c)])
     for name, values in {"zero_density.a": zero_errors, "residual.n": n_errors, "enhancement.c": c_errors}.items():
         errors |= {f"{name}{k}": float(value) for k, value in enumerate(values, start=1)}
-    return ViscosityFit(correlation, errors, robust, histories, warnings)
+    misses = np.abs(data.eta - correlation(data.tau, data.delta)) * precision
+    return ViscosityFit(correlation, errors, robust, misses, histories, warnings)
