@@ -45,11 +45,11 @@ def _calculated_values() -> None:
     print(f"n_butane_viscosity, fitted to calculated values. Deviations in % from {REFERENCE} on unseen states")
     print(f"{'search':16} {'AAD':>6} {'largest':>8}  time")
     config = open_config("n_butane_viscosity").content
-    for search in [*({"seed": seed} for seed in range(1, 6)), {"method": "stepwise"}]:
+    for key, value in [*(("seed", str(seed)) for seed in range(1, 6)), ("method", "stepwise")]:
         start = time.perf_counter()
-        model = run_job(prepare_job(config | {"search": config["search"] | search})).model
+        model = run_job(prepare_job(config | {"search": config["search"] | {key: value}})).model
         seconds, sizes = time.perf_counter() - start, np.abs(unseen_deviations(model))
-        print(f"{'{} {}'.format(*search.popitem()):16} {sizes.mean():6.3f} {sizes.max():8.2f}  {seconds:.1f} s")
+        print(f"{key:6} {value:9} {sizes.mean():6.3f} {sizes.max():8.2f}  {seconds:.1f} s")
     print()
 
 
