@@ -137,6 +137,6 @@ def _remarks(rows: pd.DataFrame, models: list[Model]) -> list[str]:
         own = rows[rows["model"] == model.name]
         if lacking := [name for name in own["property"].unique() if name not in model.properties]:
             notes.append(f"{model.name} cannot give {', '.join(lacking)}")
-        if outside := len(own.query("reason == '' and not in_range")):
+        if outside := len(own.query("reason == '' and not in_range and property != 'cp0'")):
             notes.append(f"{model.name} is used outside its range ({model.range}) for {outside} of the points")
     return notes

@@ -24,11 +24,12 @@ _LINE_POINTS = 80
 
 def _by_source(rows: pd.DataFrame, x: pd.Series, y: pd.Series) -> list[Series]:
     """One marker for each set; hollow where the statistics leave a point out."""
-    hollow = rows["reason"] != ""
-    return [
-        (Uncounted if is_hollow else Series)(x[part.index].to_numpy(), y[part.index].to_numpy(), str(name), "points")
-        for (name, is_hollow), part in rows.groupby([rows["dataset"], hollow], sort=False)
-    ]
+    fitted, series = set(rows.loc[rows["role"] == "fit", "dataset"]), []
+    for (name, is_hollow), part in rows.groupby([rows["dataset"], rows["reason"] != ""], sort=False):
+        label = name if name in fitted else f"{name} (not fitted)"
+        style = Uncounted if is_hollow else Series
+        series.append(style(x[part.index].to_numpy(), y[part.index].to_numpy(), label, "points", name))
+    return series
 
 
 def _guides_by_source(rows: pd.DataFrame, column: str) -> list[Series]:

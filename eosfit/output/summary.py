@@ -94,10 +94,11 @@ def verdict(result: FitResult) -> list[str]:
         if validated in sizes and (held_out := _sets_won(sizes, validated, other.name))[1]:
             sentence += "; cross-validated, on {} of {}".format(*held_out)
         rows = result.deviations[result.deviations["model"] == other.name]
-        if outside := len(rows.query("origin != 'guide' and reason == '' and not in_range")):
+        if outside := len(rows.query("origin != 'guide' and reason == '' and not in_range and property != 'cp0'")):
             sentence += f". {other.name} is used outside its range for {outside} of the points"
         sentences.append(f"{sentence}.")
-    for property, part in sizes.groupby("property") if len(sizes) else ():
+    parts = dict(list(sizes.groupby("property"))) if len(sizes) else {}
+    for property, part in ((key, parts[key]) for key in PROPERTIES if key in parts):
         if own := part[name].count():
             beside = [
                 f"{'cross-validated' if model == validated else model} {percent(values.mean())} %"

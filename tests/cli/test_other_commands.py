@@ -12,6 +12,7 @@ from eosfit.api import authoring, reproducing
 from eosfit.cli import app
 from eosfit.fits.runner import open_config, prepare_job, shipped_configs
 from eosfit.reproduction.claims import Claim
+from eosfit.storage import published_names
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -30,6 +31,11 @@ def test_the_manual_names_every_command_and_flag(run):
         assert f"eosfit {name}" in (DOCS / "commands.md").read_text("utf-8")
         flags = {word.rstrip(".,") for word in words if word.startswith("--")} - {"--help"}
         assert not [flag for flag in flags if flag not in manual], name
+
+
+def test_the_manual_lists_the_published_equations():
+    rows = [line for line in (DOCS / "published.md").read_text("utf-8").splitlines() if line.count("|") == 5]
+    assert sorted(name for row in rows for name in row.split("|")[1].split("`")[1::2]) == published_names()
 
 
 def test_tables_and_export_print_or_write(run, tmp_path):
