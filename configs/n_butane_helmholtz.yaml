@@ -25,5 +25,6 @@ search: {terms: 18, seed: 1}
 guides:
   - {from: sarin_2007}  # within its range
   - {from: corresponding_states}  # beyond it
+outliers: {robust: false}  # these sets are screened: every point keeps its weight
 compare: [sarin_2007]
 statistics: {min_vapor_pressure: 10 kPa, skip_critical_region: true}  # fitted, but not counted

@@ -26,5 +26,6 @@ refine: {exponents: true, gaussians: true, cycles: 8}
 guides:
   - {from: sarin_2007}  # within its range
   - {from: corresponding_states}  # beyond it
+outliers: {robust: false}  # these sets are screened: every point keeps its weight
 compare: [sarin_2007]
 statistics: {min_vapor_pressure: 10 kPa, skip_critical_region: true}  # fitted, but not counted

@@ -14,7 +14,7 @@ data:  # uncertainties, temperature scales and citations come from the files and
   - {file: ../experimental_data/propane/miyamoto_2006_pvt.csv}
   - {file: ../experimental_data/propane/jct_2007_03_012_pvt.csv}
   - {file: ../experimental_data/propane/je300148f_pvt.csv}
-  - {file: ../experimental_data/propane/glos_2004_ps.csv}
+  - {file: ../experimental_data/propane/glos_2004_ps.csv, uncertainty: [0.005 %, 5 Pa]}  # about that of their n-butane
   - {file: ../experimental_data/propane/glos_2004_rho_liq.csv}
   - {file: ../experimental_data/propane/kayukawa_2005_rho_liq.csv, uncertainty: 0.3 %}
   - {file: ../experimental_data/propane/kayukawa_2005_ps.csv}
@@ -22,10 +22,11 @@ data:  # uncertainties, temperature scales and citations come from the files and
   - {file: ../experimental_data/propane/perkins_2009_ps.csv}
   - {file: ../experimental_data/propane/jct_2010_11_001_ps.csv}
   - {file: ../experimental_data/propane/jct_2007_06_021_ps.csv}
-search: {terms: 18, seed: 1}
+search: {terms: 18, seed: 1, rounds: 4, children: 2000}  # the very cold liquid makes this a harder search
 # No heat capacity or speed of sound is among the data, so calculated guide values stand in for them.
 guides:
   - {from: astina_propane}  # within its range
   - {from: corresponding_states}  # beyond it
+outliers: {robust: false}  # these sets are screened: every point keeps its weight
 compare: [astina_propane]
 statistics: {min_vapor_pressure: 10 kPa, skip_critical_region: true}  # fitted, but not counted

@@ -14,7 +14,7 @@ data:  # uncertainties, temperature scales and citations come from the files and
   - {file: ../experimental_data/propane/miyamoto_2006_pvt.csv}
   - {file: ../experimental_data/propane/jct_2007_03_012_pvt.csv}
   - {file: ../experimental_data/propane/je300148f_pvt.csv}
-  - {file: ../experimental_data/propane/glos_2004_ps.csv}
+  - {file: ../experimental_data/propane/glos_2004_ps.csv, uncertainty: [0.005 %, 5 Pa]}  # about that of their n-butane
   - {file: ../experimental_data/propane/glos_2004_rho_liq.csv}
   - {file: ../experimental_data/propane/kayukawa_2005_rho_liq.csv, uncertainty: 0.3 %}
   - {file: ../experimental_data/propane/kayukawa_2005_ps.csv}
@@ -28,5 +28,6 @@ refine: {exponents: true, gaussians: true, cycles: 8}
 guides:
   - {from: astina_propane}  # within its range
   - {from: corresponding_states}  # beyond it
+outliers: {robust: false}  # these sets are screened: every point keeps its weight
 compare: [astina_propane]
 statistics: {min_vapor_pressure: 10 kPa, skip_critical_region: true}  # fitted, but not counted

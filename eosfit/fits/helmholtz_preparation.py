@@ -24,7 +24,7 @@ from eosfit.regression.guides import GuideUncertainty, guide_points, unserved
 from eosfit.regression.objective import CriticalConstraint, Objective
 from eosfit.regression.residuals import RESIDUALS
 from eosfit.regression.search import Search
-from eosfit.regression.start import corresponding_states
+from eosfit.regression.start import Reference, corresponding_states
 from eosfit.shipped_files import REFERENCE_FLUIDS
 
 _NAMED = GuideUncertainty(rho=0.002, cv=0.01, w=0.01)
@@ -83,14 +83,14 @@ def _first_estimate(job: Job[Config], points: pd.DataFrame, ideal: IdealGas, lim
     """A fluid's own reference equation is left out, or a comparison with it would prove nothing."""
     fluid = job.fluid
     references = {
-        each["name"]: TermSum.of(each["residual"])
+        each["name"]: Reference(TermSum.of(each["residual"]), each["T_triple"] / each["Tc"])
         for each in json.loads(REFERENCE_FLUIDS.read_bytes())
         if not _same_fluid(each["molar_mass"], each["Tc"], fluid)
         and limits.T_min >= each["lowest_reduced_temperature"] * fluid.Tc
     }
-    residuals = list(references.values())
-    template = Eos(residuals[0], ideal, fluid.R, fluid.Tc, fluid.rho_c, limits.T_min)
-    start, shares = corresponding_states(template, residuals, fluid, points)
+    fluids = list(references.values())
+    template = Eos(fluids[0].residual, ideal, fluid.R, fluid.Tc, fluid.rho_c, limits.T_min)
+    start, shares = corresponding_states(template, fluids, fluid, points)
     blend = ", ".join(f"{share:.0%} {name}" for name, share in zip(references, shares, strict=True) if share > 0.005)
     job.notes.append(f"Corresponding states blend {blend}.")
     return start
@@ -201,7 +201,9 @@ def _guides(job: Job[Config], start: Eos, limits: Range) -> pd.DataFrame:
         u = (_ESTIMATED if estimated else _NAMED)._replace(**stated)
         points = guide_points(f"guide: {name}", eos, reach, u, extrapolate=estimated)
         for earlier in served:
-            points = points[earlier.excludes(points["T"].to_numpy(), points["p"].to_numpy())]
+            points = points[
+                earlier.excludes(points["T"].to_numpy(), points["p"].to_numpy()) | (points["property"] == "C")
+            ]
         served.append(reach)
         guides.append(unserved(points, measured, start, job.fluid))
     return join_points(guides)

@@ -14,7 +14,6 @@ from eosfit.models.properties import Number
 from eosfit.models.pure_fluid import PureFluid
 from eosfit.models.saturation import stiffness
 from eosfit.models.terms import Terms, TermSum
-from eosfit.models.two_way_envelope import TwoWayEos
 
 FORMULA = (
     "p = R T rho + (B0 R T - A0 - C0 / T^2) rho^2 + (b R T - a) rho^3 + a alpha rho^6"
@@ -118,7 +117,7 @@ class BWR(PureFluid):
         residual = TermSum(self.constants.term_coefficients(fluid.gas_constant, T_reducing), TERMS)
         T_min = min(self.range.T_min or math.inf, _COLDEST * T_reducing)
         rho_reducing = fluid.molar_mass / math.sqrt(self.constants.gamma)
-        return TwoWayEos(residual, None, fluid.R, T_reducing, rho_reducing, T_min)
+        return Eos(residual, None, fluid.R, T_reducing, rho_reducing, T_min)
 
     @property
     def scaling(self) -> tuple[float, float, float]:

@@ -10,7 +10,7 @@ import numpy as np
 from eosfit.models.base import Array, Prediction
 from eosfit.models.density import find_density
 from eosfit.models.properties import SECOND_ORDER, Phase, SaturatedPhases
-from eosfit.models.saturation import Envelope
+from eosfit.models.saturation import Envelope, isotherms
 from eosfit.models.terms import Surface
 
 GAS, STABLE, LIQUID = -1, 0, 1
@@ -108,11 +108,7 @@ class Eos:
         max_step = np.where(subcritical & (chosen != stable), np.where(is_liquid, 0.03, 0.2) * start, 0.5)
         lower, upper = np.where(is_liquid, envelope.delta_c, 0.0), np.where(is_gas, envelope.delta_c, np.inf)
 
-        def isotherms(index: Array, delta: Array) -> tuple[Array, Array]:
-            A = self.residual.derivatives(tau[index], delta, ("01", "02"))
-            return delta * (1 + A["01"]), 1 + 2 * A["01"] + A["02"]
-
-        delta, reasons = find_density(isotherms, target, start, lower, upper, max_step)
+        delta, reasons = find_density(isotherms(self.residual, tau), target, start, lower, upper, max_step)
         reasons[np.isnan(start)] = _NO_SATURATION + ", so its phase is unknown"
         reasons[~valid] = NOT_POSITIVE
         return Prediction(delta * self.rho_reducing, reasons)

@@ -18,7 +18,7 @@ _COLUMNS = ("p", "rho", "cv", "cp", "w", "h", "s", "u", "g", "Z", "joule_thomson
 _CALORIC = ("cv", "cp", "w", "h", "s", "u", "g", "joule_thomson", "cs", "cp0")
 _PHASES = ("", "gas", "liquid", "supercritical", "two-phase")
 _UNSTABLE = "the equation is unstable at this state"
-_LABEL_REACH = 0.05  # a table's phase label decides only this close to the vapor pressure
+_LABEL_REACH = 0.1  # a table's phase label decides only this close to the vapor pressure
 
 
 def branch_of(eos: Eos, states: States) -> Array:

@@ -9,7 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from eosfit.models.base import Array
+from eosfit.models.density import Isotherms, find_density
 from eosfit.models.terms import Surface
+
+_DILUTE = 0.5  # x = sqrt(1 - T/Tc) from which the vapor is close enough to an ideal gas for a guess
 
 
 class Coexistence(NamedTuple):
@@ -24,6 +27,16 @@ def stiffness(surface: Surface, tau: Array, delta: Array) -> Array:
     """dJ/d delta = (dp/drho) / (R T)."""
     A = surface.derivatives(tau, delta, ("01", "02"))
     return 1 + 2 * A["01"] + A["02"]
+
+
+def isotherms(surface: Surface, tau: Array) -> Isotherms:
+    """J and its slope, for `find_density`."""
+
+    def pressure_and_slope(index: Array, delta: Array) -> tuple[Array, Array]:
+        A = surface.derivatives(tau[index], delta, ("01", "02"))
+        return delta * (1 + A["01"]), 1 + 2 * A["01"] + A["02"]
+
+    return pressure_and_slope
 
 
 def critical_point(surface: Surface) -> tuple[float, float]:
@@ -126,6 +139,27 @@ class Envelope:
             if not self._add(x, np.array([liquid]), ahead[1:]):
                 step /= 2
         fine = np.linspace(0, self._x[-1], 700)[3:-1]
+        self._add(fine, *self.guess(self._tau(fine))[:2])
+        if self._x[-1] < min(_DILUTE, x_max):
+            self._trace_from_cold(x_max)
+
+    def _trace_from_cold(self, x_max: float) -> None:
+        """An equation with two critical points, such as BWR for a heavy fluid, has a curve from the hotter one that
+        ends at a triple point. The ordinary vapor pressure below it is then found from the cold end.
+        """
+        broken_at = self._x[-1]
+        x = np.linspace(_DILUTE, max(x_max, _DILUTE + 0.05), 200)
+        tau, ones = self._tau(x), np.ones(len(x))
+        liquid = find_density(
+            isotherms(self._surface, tau), 1e-3 * ones, 4 * ones, 0 * ones, np.inf * ones, 0.1 * ones
+        ).values
+        A = self._surface.derivatives(tau, liquid, ("00", "01"))
+        self._add(x, liquid, liquid * np.exp(A["00"] + A["01"]))  # an ideal gas of the liquid's fugacity
+        warmest = np.searchsorted(self._x, broken_at, side="right")
+        while warmest < len(self._x) and (ahead := self._x[warmest] - 0.01) > broken_at:
+            if not self._add(np.array([ahead]), *np.exp(self._table[:2, warmest, None])):
+                break
+        fine = np.linspace(broken_at, _DILUTE, 300)[1:-1]
         self._add(fine, *self.guess(self._tau(fine))[:2])
 
     def _tau(self, x: Array) -> Array:

@@ -130,11 +130,16 @@ class Shape:
         fine = Tc * np.geomspace(*peak_between, 200)
         peak = fine[self.eos.virial(fine, power).argmax()]
         T = self._spread(min(self.eos.T_min, 0.4 * Tc), HOTTEST * Tc, 40)
-        T = np.append(T[np.abs(np.log(T / peak)) > 0.05], 0.4 * Tc)
+        # On a fit's coarse grid the wide gap leaves the peak free to move.
+        T = np.append(T[np.abs(np.log(T / peak)) > 0.25 / self.fineness], 0.4 * Tc)
         A = self.phase(T, np.full(len(T), dilute), (f"0{power}", f"1{power}")).A
         value, slope = (A[f"{i}{power}"] * (rho_c / dilute) ** power for i in "01")
-        # The slope is in ln tau, so it is negative on the cold side of the peak; it flattens towards high T.
-        typical = np.where(peak > T, -0.2 * (peak / T - 1), 0.02 * np.minimum(np.log(T / peak), 1) / power**2)
+        # The slope is in ln tau, so it is negative on the cold side of the peak; it steepens fast towards low T.
+        typical = np.where(
+            peak > T,
+            -0.2 * (peak / T - 1) * np.maximum(0.7 * Tc / T, 1) ** (3 * power),
+            0.02 * np.minimum(np.log(T / peak), 1) / power**2,
+        )
         yield Condition(f"{name} does not rise to one maximum and then fall", slope / typical, T, 0 * T)
         steep = value[[-1]] / cold_limit - 1
         yield Condition(f"{name} does not fall steeply when cold", steep, T[-1:], 0 * T[-1:])

@@ -14,8 +14,10 @@ from eosfit.regression import search as term_search
 from eosfit.regression.bank import in_printing_order, random_bells
 from eosfit.regression.exponents import Refiner, rounded
 from eosfit.regression.objective import Linearization, Objective, Weights
+from eosfit.regression.rows import Rows
 from eosfit.regression.search import Search
 
+_REPAIR_ROUNDS = 2
 _TRIALS_PER_CYCLE = 25
 _BELLS_PER_CYCLE = 400
 _SIGNIFICANT_DIGITS = 12
@@ -72,30 +74,52 @@ def linearize(objective: Objective, eos: Eos) -> Draft:
 
 
 def select(draft: Draft, plan: Plan, progress: Callable[[str], None]) -> Draft:
-    """Search the bank on the compressed linear problem, settle the winner, linearize again, and repeat."""
+    """Search the bank on the compressed linear problem, settle the winner, linearize again, and repeat.
+
+    While the winner breaks a shape condition, a few more rounds follow.
+    """
     starts: list[Array] = []
-    for number in range(1, plan.rounds + 1):
-        # The first round sees the points through a rough estimate, so it gets only a short search.
-        share = 0.2 if number == 1 < plan.rounds else 0.8 / max(plan.rounds - 1, 0.8)
-        population = max(plan.search.population // 3, 2) if number == 1 < plan.rounds else plan.search.population
-        seed = (*np.atleast_1d(plan.search.seed).tolist(), number)
-        search = replace(plan.search, seed=seed, children=round(share * plan.search.children), population=population)
+    surprises: list[Rows] = []  # conditions that a winner broke although their linearization held
+    for number in range(1, plan.rounds + _REPAIR_ROUNDS + 1):
         problem = draft.around.problem(plan.bank)
-        selection = term_search.select(
-            problem.compress() if search.terms > plan.fixed else problem,
-            search,
-            range(plan.fixed),
-            starts,
-            lambda cost, k=number: progress(f"selecting terms, round {k} of {plan.rounds}: cost {cost:.5g}"),  # type: ignore[misc]
-        )
+        for rows in surprises:
+            bounds, floors = (
+                np.vstack([problem.bounds, rows.matrix(plan.bank)]),
+                np.append(problem.floors, -rows.offset),
+            )
+            problem = replace(problem, bounds=bounds, floors=floors)
+        search = _search_of_round(plan, number)
+
+        def report(cost: float, number: int = number) -> None:
+            progress(f"selecting terms, round {number} of {max(plan.rounds, number)}: cost {cost:.5g}")
+
+        compressed = problem.compress() if search.terms > plan.fixed else problem
+        selection = term_search.select(compressed, search, range(plan.fixed), starts, report)
         draft.histories[f"round {number}"] = selection.history
-        starts = [solution.columns for solution in selection.ranking]
+        # The short first round would crowd out better families of solutions, so it has no heirs.
+        heirs = plan.search.population // 2 if number > 1 else 0
+        starts = [solution.columns for solution in selection.ranking[:heirs]]
         for solution in selection.ranking[:3]:
-            settled = draft.settled(TermSum(solution.coefficients, plan.bank[solution.columns]))
-            if settled is not draft:
-                draft = settled
+            residual = TermSum(solution.coefficients, plan.bank[solution.columns])
+            if (settled := draft.settled(residual)) is not draft:
+                draft, surprises = settled, []
                 break
+            if there := draft.objective.linearize(replace(draft.around.eos, residual=residual), draft.weights):
+                surprises.append(there.bounds[np.flatnonzero(there.bounds.value < 0)])
+        if number >= plan.rounds and isinstance(draft.around.eos.residual, TermSum):
+            if draft.objective.keeps_shape(draft.around.eos):
+                break
+            draft = _on_fine_grid(draft)
     return draft
+
+
+def _search_of_round(plan: Plan, number: int) -> Search:
+    """The first round sees the points through a rough estimate, so it gets only a short search."""
+    search = replace(plan.search, seed=(*np.atleast_1d(plan.search.seed).tolist(), number))
+    if number == 1 < plan.rounds:
+        return replace(search, children=search.children // 10, population=max(search.population // 3, 2))
+    share = 0.2 if number > plan.rounds else 1.0 if plan.rounds == 1 else 0.9 / (plan.rounds - 1)
+    return replace(search, children=round(share * search.children))
 
 
 def refine(draft: Draft, plan: Plan, progress: Callable[[str], None]) -> Draft:
@@ -111,6 +135,8 @@ def refine(draft: Draft, plan: Plan, progress: Callable[[str], None]) -> Draft:
                 bank = Terms.join(plan.bank, random_bells(random, _BELLS_PER_CYCLE)) if plan.bells else plan.bank
                 best = refiner.explore(best, bank, _TRIALS_PER_CYCLE, random)
             draft = draft.settled(best.residual)
+            if not draft.objective.keeps_shape(draft.around.eos):
+                draft = _on_fine_grid(draft)
             costs.append(draft.around.cost)
         terms = rounded(draft.residual.terms, plan.digits, plan.fixed)
         draft = _restart(draft, draft.objective, Refiner(draft.around, plan.fixed).candidate(terms).residual)
@@ -127,16 +153,22 @@ def _restart(draft: Draft, objective: Objective, residual: TermSum) -> Draft:
     return replace(linearize(objective, replace(draft.around.eos, residual=residual)), histories=draft.histories)
 
 
+def _on_fine_grid(draft: Draft) -> Draft:
+    """The coarse grid is faster, and serves until a violation slips between its points."""
+    if draft.objective.fineness == CHECK_FINENESS:
+        return draft
+    return _restart(draft, replace(draft.objective, fineness=CHECK_FINENESS), draft.residual)
+
+
 def _enforce_shape(draft: Draft) -> Draft:
-    """Where the check's finer grid still finds a violation, fit on that grid, with ever stiffer constraints."""
-    objective = replace(draft.objective, fineness=CHECK_FINENESS)
-    for _ in range(5):
-        if objective.keeps_shape(draft.around.eos):
-            break
-        draft = _restart(draft, objective, draft.residual)
-        draft = draft.settled(draft.residual)
-        objective = replace(objective, strength=3 * objective.strength)
-    return draft
+    """Stiffen the constraints until they hold. If these terms cannot meet them, the fit is not spoiled in trying."""
+    trial = draft
+    for attempt in range(5):
+        if trial.objective.keeps_shape(trial.around.eos):
+            return trial
+        objective = replace(draft.objective, fineness=CHECK_FINENESS, strength=draft.objective.strength * 3**attempt)
+        trial = _restart(trial, objective, trial.residual).settled(trial.residual)
+    return trial if trial.objective.keeps_shape(trial.around.eos) else draft
 
 
 def covariance_factor(draft: Draft) -> Array:

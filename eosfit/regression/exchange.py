@@ -6,9 +6,9 @@ import numpy as np
 from scipy.linalg import lapack
 
 from eosfit.models.base import Array
-from eosfit.regression.least_squares import LinearProblem, Solution
+from eosfit.regression.least_squares import LinearProblem, Solution, triangle
 
-_TRIES = 4  # a price ignores the inequalities that a move would newly violate, so the best few are solved in full
+_TRIES = 8  # a price ignores the inequalities that a move would newly violate, so the best few are solved in full
 _GAIN = 1e-4  # a smaller relative gain is not worth a step
 
 
@@ -64,6 +64,29 @@ def best_addition(problem: LinearProblem, solution: Solution) -> Solution:
 
 def _first_gain(problem: LinearProblem) -> Array:
     return np.asarray((problem.target @ problem.design) ** 2 / (problem.squared_lengths + 1e-300))
+
+
+def prune(
+    problem: LinearProblem,
+    columns: Array,
+    active: Array,
+    fixed: int,
+    size: int,
+    random: np.random.Generator,
+    noise: float,
+) -> Array:
+    """Drop the term that is missed least, until ``size`` are left. The first ``fixed`` stay.
+
+    Each loss is blurred by a log-normal factor of width ``noise``.
+    """
+    factor = triangle(problem.rows(columns, active))
+    while len(columns) > size:
+        inverse = lapack.dtrtri(factor[:-1, :-1])[0]
+        loss = (inverse @ factor[:-1, -1]) ** 2 / np.maximum(np.einsum("ij,ij->i", inverse, inverse), 1e-300)
+        place = fixed + int((loss * random.lognormal(0, noise, len(loss)))[fixed:].argmin())
+        kept = np.arange(len(factor)) != place
+        columns, factor = columns[kept[:-1]], triangle(factor[:, kept])
+    return columns
 
 
 def improve(

@@ -19,6 +19,7 @@ _SERVED_BY = {
     "ps": ("ps",),
     "rho_liq": ("rho_liq",),
     "B": ("B",),
+    "C": ("C",),
 }
 _REACH = (0.05, 0.2)  # of a measurement, in ln T and in rho / rho_c
 _BEYOND = 4.0  # outside the range a guide only steers the extrapolation, and is this much less certain
@@ -55,7 +56,7 @@ def _grid(eos: Eos, limits: Range, extrapolate: bool) -> tuple[Array, Array]:
 
 
 def guide_points(name: str, eos: Eos, limits: Range, u: GuideUncertainty, *, extrapolate: bool) -> pd.DataFrame:
-    """Density, cv, w, B and saturation from an equation within ``limits``, and if asked to 5 Tc and 1 GPa."""
+    """Density, cv, w, B and saturation from an equation within ``limits``; if asked, to 5 Tc and 1 GPa, with C."""
     Tc, _, rho_c = eos.critical_point
     T, p = _grid(eos, limits, extrapolate)
     state = eos.phase(T, eos.density(T, p).values)
@@ -82,6 +83,9 @@ def guide_points(name: str, eos: Eos, limits: Range, u: GuideUncertainty, *, ext
     B = eos.virial(T, 1)
     spread = 5 * u.rho * np.where(limits.excludes(T), _BEYOND, 1.0) * np.hypot(B, 0.5 / rho_c)
     sets.append(make_points(name, "B", T=T, value=B, u=spread * np.maximum(0.6 * Tc / T, 1) ** 2))
+    if extrapolate:  # an older equation's C is seldom worth following
+        C = eos.virial(T, 2)
+        sets.append(make_points(name, "C", T=T, value=C, u=50 * u.rho * np.hypot(C, 0.5 / rho_c**2)))
     points = join_points(sets).assign(origin="guide")
     return points[np.isfinite(points["value"])]
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from eosfit.models.base import Array, Fluid
 from eosfit.models.eos import Eos
-from eosfit.models.shape import Shape
+from eosfit.models.shape import CHECK_FINENESS, Shape
 from eosfit.models.terms import Terms, TermSum
 from eosfit.regression.least_squares import LinearProblem
 from eosfit.regression.residuals import Residual, residuals_of
@@ -19,6 +19,7 @@ from eosfit.regression.sensitivity import Linear, at_density, at_saturation
 
 _FAILURE = 100.0  # the cost of a row that cannot be calculated
 _CUSHION = 0.05  # the margin that a fit keeps, so that a condition holds between its grid points too
+_TIGHT = 0.25
 _GUIDE_REACH = 3.0  # a guide value that misses by more of its uncertainty pulls no harder
 
 
@@ -110,10 +111,10 @@ class Objective:
         """Weights from the uncertainties, as this equation propagates them, and from how far it misses."""
         precision = 1 / np.concatenate([residual.uncertainty(eos) for residual in self.residuals])
         robust = np.ones(len(precision))
+        size, guide = self.misfits(eos) * precision, self.is_guide
+        robust[guide] = np.nan_to_num(1 + (size[guide] / _GUIDE_REACH) ** 2, nan=1.0) ** -0.25
         if self.outlier_threshold is not None:
-            size, guide = self.misfits(eos) * precision, self.is_guide
             robust[~guide] = robust_weights(size[~guide], self._sets[~guide], self.outlier_threshold)
-            robust[guide] = np.nan_to_num(1 + (size[guide] / _GUIDE_REACH) ** 2, nan=1.0) ** -0.25
         return Weights(precision, robust)
 
     def _critical_rows(self, eos: Eos, u: CriticalConstraint) -> list[Linear]:
@@ -124,12 +125,16 @@ class Objective:
 
     def _shape_rows(self, eos: Eos) -> list[Linear]:
         shape = Shape(eos, self.fineness, partial(at_density, eos), partial(at_saturation, eos))
-        conditions = [condition for name in self.shape for condition in shape.conditions(name)]
-        return [(condition.margin - _CUSHION) * self.strength for condition in conditions]
+        margins = [condition.margin for name in self.shape for condition in shape.conditions(name)]
+        if self.fineness > 1:  # of a fine grid only the tight spots, and a sample of the rest
+            margins = [
+                m[~(m.value > _TIGHT) | (np.arange(len(m.value)) % (2 * self.fineness - 1) == 0)] for m in margins
+            ]
+        return [(margin - _CUSHION) * self.strength for margin in margins]
 
     def keeps_shape(self, eos: Eos) -> bool:
-        """Whether every imposed condition holds on this objective's grid."""
-        shape = Shape(eos, self.fineness, eos.phase, eos.saturation)
+        """Whether every imposed condition holds on the grid of `eosfit check`."""
+        shape = Shape(eos, CHECK_FINENESS, eos.phase, eos.saturation)
         return all((condition.margin >= 0).all() for name in self.shape for condition in shape.conditions(name))
 
     def linearize(self, eos: Eos, weights: Weights) -> Linearization | None:

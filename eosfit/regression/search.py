@@ -1,15 +1,18 @@
 """The one term search: it chooses columns of a `LinearProblem`, and knows nothing of what they mean."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 from deap import base, tools
 
 from eosfit.models.base import Array
-from eosfit.regression.exchange import Prices, best_addition, improve
+from eosfit.regression.exchange import Prices, best_addition, improve, prune
 from eosfit.regression.least_squares import LinearProblem, Solution
+
+_NONE = np.zeros(0, dtype=int)
+_NOISE = 0.5  # in pruning a child; without it the fitter parent would come back too often
 
 
 @dataclass(frozen=True)
@@ -83,28 +86,37 @@ def _evolve(
     starts: Iterable[Array],
     record: Callable[[float], None],
 ) -> list[Solution]:
-    """A steady-state genetic loop in which every child is improved by exchanges.
+    """A steady-state genetic loop. A child gets all terms of both parents and a few from the bank, is pruned to
+    length, and is improved by exchanges. Terms that work only together survive this, unlike a random crossover.
 
     The operators draw from their own generator: DEAP's built-in ones share Python's global one, which would tie
     the result to whatever else runs in the process.
     """
     random = np.random.default_rng(search.seed)
     known: dict[frozenset[int], Solution] = {}
+    known_unbounded: dict[frozenset[int], Solution] = {}
+    unbounded = replace(problem, floors=np.zeros(0))
+    population: list[_Individual] = []
     bank = np.setdiff1d(np.arange(problem.width), fixed)
     free = search.terms - len(fixed)
 
-    def develop(genes: Array, hint: Array | None = None) -> _Individual:
-        solution = problem.solve(np.concatenate([fixed, genes]).astype(int), hint)
-        return _Individual.of(improve(problem, solution, fixed, known))
+    def develop(genes: Array, hint: Array = _NONE, noise: float = 0.0) -> _Individual:
+        columns = prune(
+            problem, np.concatenate([fixed, genes]).astype(int), hint, len(fixed), search.terms, random, noise
+        )
+        # Inequalities wall off the way to good sets, so every other child first walks without them.
+        if len(problem.floors) and random.random() < 0.5:
+            shortcut = improve(unbounded, unbounded.solve(columns), fixed, known_unbounded)
+            if len(population) == search.population and shortcut.cost > population[-1].solution.cost:
+                return population[-1]
+            columns = shortcut.columns
+        return _Individual.of(improve(problem, problem.solve(columns, hint), fixed, known))
 
     def crossover(mother: _Individual, father: _Individual) -> Array:
-        shared, either = sorted((mother & father) - set(fixed)), sorted(mother ^ father)
-        return np.concatenate([shared, random.permutation(either)])[:free].astype(int)
+        return np.array(sorted((mother | father) - set(fixed)))
 
     def mutate(genes: Array) -> Array:
-        others = np.setdiff1d(bank, genes)
-        count = min(int(random.integers(1, max(free // 4, 1) + 2)), len(others), free)
-        return np.concatenate([random.permutation(genes)[count:], random.choice(others, count, replace=False)])
+        return np.union1d(genes, random.choice(bank, max(free // 3, 2)))
 
     def tournament(population: list[_Individual]) -> list[_Individual]:
         pairs = random.integers(len(population), size=(2, 2))
@@ -116,8 +128,6 @@ def _evolve(
     toolbox.register("mutate", mutate)
     toolbox.register("survive", tools.selBest, k=search.population)
 
-    population: list[_Individual] = []
-
     def admit(individual: _Individual) -> None:
         if individual not in population:
             population[:] = toolbox.survive([*population, individual])
@@ -125,10 +135,10 @@ def _evolve(
 
     seeds = [genes for start in starts if len(genes := np.setdiff1d(start, fixed)) == free]
     for k in range(max(search.population, len(seeds))):
-        admit(develop(seeds[k] if k < len(seeds) else random.choice(bank, free, replace=False)))
+        admit(develop(seeds[k] if k < len(seeds) else random.choice(bank, min(3 * free, len(bank)), replace=False)))
     for _ in range(search.children):
         mother, father = toolbox.select(population)
-        admit(develop(toolbox.mutate(toolbox.mate(mother, father)), mother.solution.active))
+        admit(develop(toolbox.mutate(toolbox.mate(mother, father)), mother.solution.active, _NOISE))
     return [individual.solution for individual in population]
 
 
@@ -146,11 +156,10 @@ def _stepwise(
         freedom = max(problem.points - len(solution.columns), 1)
         return float(terms * fdtri(terms, freedom, 1 - search.significance) * solution.cost / freedom)
 
-    nothing = np.zeros(0, dtype=int)
     if len(fixed):
         solution = problem.solve(np.array(fixed))
     else:
-        solution = best_addition(problem, Solution(nothing, np.zeros(0), np.inf, nothing))
+        solution = best_addition(problem, Solution(_NONE, np.zeros(0), np.inf, _NONE))
     visited, most = set(), min(search.terms, problem.width)
     while len(solution.columns) < most and (key := frozenset(solution.columns.tolist())) not in visited:
         visited.add(key)

@@ -17,7 +17,6 @@ from eosfit.regression.objective import CriticalConstraint, Objective, Weights
 
 _SAMPLE = 60  # points of each property: a dozen parameters need no more
 _PRIOR = np.array([0.05, 0.1, 0.05, 0.03, 0.05])  # how far each shape factor is expected from zero
-_SHARE_PRIOR = 1.0  # of a reference's share, where the data cannot choose between them
 # The relative error of the model itself, which far exceeds that of a measurement.
 _MODEL_ERROR = {
     "rho": 0.002,
@@ -30,6 +29,13 @@ _MODEL_ERROR = {
     "C": 0.3,
 }
 _CRITICAL = CriticalConstraint(T=0.2, p=0.005, rho=0.02)
+
+
+class Reference(NamedTuple):
+    """A residual part reduced by its own critical point, and the T / Tc of its triple point."""
+
+    residual: TermSum
+    triple: float
 
 
 class Estimate(NamedTuple):
@@ -56,16 +62,19 @@ def _sampled_objective(fluid: Fluid, points: pd.DataFrame) -> Objective:
     return Objective(fluid, sample.assign(u=np.hypot(sample["u"], error * sample["value"]), origin="guide"), _CRITICAL)
 
 
-def corresponding_states(template: Eos, references: Sequence[TermSum], fluid: Fluid, points: pd.DataFrame) -> Estimate:
-    """``template`` with a residual part made of ``references``, each reduced by its own critical point.
+def corresponding_states(template: Eos, fluids: Sequence[Reference], fluid: Fluid, points: pd.DataFrame) -> Estimate:
+    """``template`` with a residual part made of those of the reference ``fluids``.
 
     Gauss-Newton fits five shape factors and the shares, starting from the first reference alone.
     """
     objective = _sampled_objective(fluid, points)
     counts = objective.ordered_points.groupby("property")["T"].transform("size").to_numpy()
-    size = len(references)
+    references, size = [each.residual for each in fluids], len(fluids)
+    # A reference is trusted less the further below its own triple point it would have to serve.
+    overreach = np.array([each.triple for each in fluids]) - 0.1 - template.T_min / fluid.Tc
+    distrust = 1 + 150 * np.maximum(overreach, 0)
     factors, shares = np.zeros(5), np.eye(size)[0]
-    prior = np.vstack([np.diag(1 / np.append(_PRIOR, np.full(size, _SHARE_PRIOR))), [0] * 5 + [1e4] * size])
+    prior = np.vstack([np.diag(np.append(1 / _PRIOR, distrust)), [0] * 5 + [1e4] * size])
     lower = np.append(np.full(5, -np.inf), np.zeros(size))
     for _ in range(20):
         blend = _blend(references, shares)
