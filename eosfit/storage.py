@@ -70,11 +70,12 @@ def model_from_dict(content: Any, place: str = "model.json") -> Model:
         raise InputError(f"format version {version} is newer than this eosfit reads", place, "Upgrade eosfit.")
     try:
         module, name = FORMS[content["form"]]
+        constants: dict[str, Any] = {k: v if k in ("name", "cas") else float(v) for k, v in content["fluid"].items()}
         model: Model = getattr(import_module(f"eosfit.models.{module}"), name).from_parameters(
             content["equation"],
             name=content["name"],
             citation=content.get("citation", ""),
-            fluid=Fluid(**{k: v if k in ("name", "cas") else float(v) for k, v in content["fluid"].items()}),
+            fluid=Fluid(**constants),
             range=Range(**{k: float(v) for k, v in content["range"].items()}),
             std_errors=content.get("std_errors", {}),
             provenance=content.get("provenance", {}),

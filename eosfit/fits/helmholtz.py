@@ -84,9 +84,10 @@ def _plans(job: Job[Config], plan: Plan) -> list[Plan]:
 
 
 def _best(drafts: list[Draft]) -> Draft:
-    """Each draft has robust weights of its own, so all are judged under those of the first."""
+    """Each draft has robust weights of its own, so all are judged under those of the first. Shape comes first."""
     if len(drafts) == 1:
         return drafts[0]
+    drafts = [draft for draft in drafts if draft.objective.keeps_shape(draft.around.eos)] or drafts
     judged = (drafts[0].objective.linearize(draft.around.eos, drafts[0].weights) for draft in drafts)
     return drafts[int(np.argmin([np.inf if around is None else around.cost for around in judged]))]
 

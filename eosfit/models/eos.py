@@ -105,7 +105,9 @@ class Eos:
         subcritical = tau > envelope.tau_c * (1 + 1e-8)
         is_liquid, is_gas = subcritical & (chosen == LIQUID), subcritical & (chosen == GAS)
         start = np.where(is_liquid, liquid, np.minimum(target, np.where(is_gas, vapor, 2.0)))
-        max_step = np.where(subcritical & (chosen != stable), np.where(is_liquid, 0.03, 0.2) * start, 0.5)
+        # Short steps on a metastable branch, so that the walk cannot leap over the unstable stretch.
+        cautious = np.where(is_liquid, 0.03 * start, 0.2 * start + 0.005)
+        max_step = np.where(subcritical & (chosen != stable), cautious, 0.5)
         lower, upper = np.where(is_liquid, envelope.delta_c, 0.0), np.where(is_gas, envelope.delta_c, np.inf)
 
         delta, reasons = find_density(isotherms(self.residual, tau), target, start, lower, upper, max_step)

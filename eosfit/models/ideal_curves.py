@@ -26,7 +26,9 @@ def curve_temperatures(eos: Eos, delta: Array) -> dict[str, Array]:
     envelope = eos.envelope
     grid = np.linspace(np.log(envelope.tau_c / HOTTEST), np.log(eos.T_reducing / eos.T_min), 40)
     A = eos.residual.derivatives(np.repeat(np.exp(grid), len(delta)), np.tile(delta, len(grid)), ("01", "02", "11"))
-    cold = np.hstack([sum(A[order] for order in orders).reshape(len(grid), -1) < 0 for orders in CURVES.values()])
+    cold = np.hstack(
+        [np.sum([A[order] for order in orders], axis=0).reshape(len(grid), -1) < 0 for orders in CURVES.values()]
+    )
     first = cold.argmax(axis=0)
     low, high = np.where(first > 0, grid[first - 1], np.nan), grid[first]
 

@@ -176,4 +176,4 @@ class PureFluid(Model):
                 values[near[inside]] = (of_liquid + quality * (of_vapor - of_liquid))[inside]
             elif name != "rho":
                 values[near[inside]] = np.nan
-        return near[inside]
+        return np.asarray(near[inside])

@@ -26,7 +26,7 @@ class Coexistence(NamedTuple):
 def stiffness(surface: Surface, tau: Array, delta: Array) -> Array:
     """dJ/d delta = (dp/drho) / (R T)."""
     A = surface.derivatives(tau, delta, ("01", "02"))
-    return 1 + 2 * A["01"] + A["02"]
+    return np.asarray(1 + 2 * A["01"] + A["02"])
 
 
 def isotherms(surface: Surface, tau: Array) -> Isotherms:
@@ -163,7 +163,7 @@ class Envelope:
         self._add(fine, *self.guess(self._tau(fine))[:2])
 
     def _tau(self, x: Array) -> Array:
-        return self.tau_c / (1 - x**2)
+        return np.asarray(self.tau_c / (1 - x**2))
 
     def _add(self, x: Array, liquid: Array, vapor: Array) -> bool:
         rows = np.log(solve_coexistence(self._surface, self._tau(x), liquid, vapor))

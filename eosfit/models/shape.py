@@ -99,7 +99,8 @@ class Shape:
         T, vapor, _, _ = self._isotherms
         cold = self.eos.critical_point.T > T
         regions = self._mesh(T[cold], 0.5 * vapor[cold], vapor[cold], 2), self._liquid(1.0), self._hot(1.0)
-        return self.phase(*np.concatenate(regions, axis=1), ("01", "02", "11", "20"))
+        T, rho = np.concatenate(regions, axis=1)
+        return self.phase(T, rho, ("01", "02", "11", "20"))
 
     def _mechanical_stability(self) -> Iterator[Condition]:
         state, (Tc, _, rho_c) = self._stable, self.eos.critical_point

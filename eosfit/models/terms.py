@@ -43,7 +43,7 @@ class _Factor:
             self.exponent[:, :3] += np.column_stack([-width * center**2, 2 * width * center, -width])
         self._log_slope = self.exponent * np.arange(degree + 1)
         self._log_slope[:, 0] = a
-        self._polynomials = [np.ones((len(a), 1))]
+        self._polynomials: list[Array] = [np.ones((len(a), 1))]
         self.degree = degree
 
     def polynomial(self, order: int) -> Array:
@@ -51,7 +51,7 @@ class _Factor:
         while (j := len(self._polynomials) - 1) < order:
             last = self._polynomials[j]
             size = last.shape[1]
-            following = np.zeros((len(last), size + self.degree), dtype=self._log_slope.dtype)
+            following: Array = np.zeros((len(last), size + self.degree), dtype=self._log_slope.dtype)
             following[:, :size] = last * (np.arange(size) - j)
             for power in range(self.degree + 1):
                 following[:, power : power + size] += last * self._log_slope[:, power, None]

@@ -18,6 +18,7 @@ from eosfit.regression.rows import Rows
 from eosfit.regression.search import Search
 
 _REPAIR_ROUNDS = 2
+_STIFFEST = 2000.0  # the greatest weight of a shape condition
 _TRIALS_PER_CYCLE = 25
 _BELLS_PER_CYCLE = 400
 _SIGNIFICANT_DIGITS = 12
@@ -81,7 +82,8 @@ def select(draft: Draft, plan: Plan, progress: Callable[[str], None]) -> Draft:
     starts: list[Array] = []
     surprises: list[Rows] = []  # conditions that a winner broke although their linearization held
     for number in range(1, plan.rounds + _REPAIR_ROUNDS + 1):
-        problem = draft.around.problem(plan.bank)
+        searching = plan.search.terms > plan.fixed
+        problem = draft.around.compressed(plan.bank) if searching else draft.around.problem(plan.bank)
         for rows in surprises:
             bounds, floors = (
                 np.vstack([problem.bounds, rows.matrix(plan.bank)]),
@@ -93,8 +95,7 @@ def select(draft: Draft, plan: Plan, progress: Callable[[str], None]) -> Draft:
         def report(cost: float, number: int = number) -> None:
             progress(f"selecting terms, round {number} of {max(plan.rounds, number)}: cost {cost:.5g}")
 
-        compressed = problem.compress() if search.terms > plan.fixed else problem
-        selection = term_search.select(compressed, search, range(plan.fixed), starts, report)
+        selection = term_search.select(problem, search, range(plan.fixed), starts, report)
         draft.histories[f"round {number}"] = selection.history
         # The short first round would crowd out better families of solutions, so it has no heirs.
         heirs = plan.search.population // 2 if number > 1 else 0
@@ -109,7 +110,7 @@ def select(draft: Draft, plan: Plan, progress: Callable[[str], None]) -> Draft:
         if number >= plan.rounds and isinstance(draft.around.eos.residual, TermSum):
             if draft.objective.keeps_shape(draft.around.eos):
                 break
-            draft = _on_fine_grid(draft)
+            draft = _tightened(draft)
     return draft
 
 
@@ -136,7 +137,7 @@ def refine(draft: Draft, plan: Plan, progress: Callable[[str], None]) -> Draft:
                 best = refiner.explore(best, bank, _TRIALS_PER_CYCLE, random)
             draft = draft.settled(best.residual)
             if not draft.objective.keeps_shape(draft.around.eos):
-                draft = _on_fine_grid(draft)
+                draft = _tightened(draft)
             costs.append(draft.around.cost)
         terms = rounded(draft.residual.terms, plan.digits, plan.fixed)
         draft = _restart(draft, draft.objective, Refiner(draft.around, plan.fixed).candidate(terms).residual)
@@ -153,22 +154,22 @@ def _restart(draft: Draft, objective: Objective, residual: TermSum) -> Draft:
     return replace(linearize(objective, replace(draft.around.eos, residual=residual)), histories=draft.histories)
 
 
-def _on_fine_grid(draft: Draft) -> Draft:
-    """The coarse grid is faster, and serves until a violation slips between its points."""
-    if draft.objective.fineness == CHECK_FINENESS:
-        return draft
-    return _restart(draft, replace(draft.objective, fineness=CHECK_FINENESS), draft.residual)
+def _tightened(draft: Draft) -> Draft:
+    """For an equation that breaks a condition: first the check's fine grid, which is slower, then more weight."""
+    objective = draft.objective
+    if objective.fineness == CHECK_FINENESS:
+        objective = replace(objective, strength=max(min(2 * objective.strength, _STIFFEST), objective.strength))
+    return _restart(draft, replace(objective, fineness=CHECK_FINENESS), draft.residual)
 
 
 def _enforce_shape(draft: Draft) -> Draft:
-    """Stiffen the constraints until they hold. If these terms cannot meet them, the fit is not spoiled in trying."""
+    """Tighten the constraints until they hold. If these terms cannot meet them, the fit is not spoiled in trying."""
     trial = draft
-    for attempt in range(5):
+    for _ in range(7):
         if trial.objective.keeps_shape(trial.around.eos):
             return trial
-        objective = replace(draft.objective, fineness=CHECK_FINENESS, strength=draft.objective.strength * 3**attempt)
-        trial = _restart(trial, objective, trial.residual).settled(trial.residual)
-    return trial if trial.objective.keeps_shape(trial.around.eos) else draft
+        trial = _tightened(trial).settled(trial.residual)
+    return draft
 
 
 def covariance_factor(draft: Draft) -> Array:

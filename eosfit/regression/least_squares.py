@@ -28,7 +28,7 @@ def triangle(matrix: Array) -> Array:
         matrix = np.vstack([matrix, np.zeros((width - len(matrix), width))])
     if width > 64:
         return np.asarray(qr(matrix, mode="r", check_finite=False)[0][:width])
-    return np.triu(lapack.dgeqrf(matrix)[0][:width])
+    return np.asarray(np.triu(lapack.dgeqrf(matrix)[0][:width]))
 
 
 def _back_substitute(augmented: Array) -> Array:

@@ -11,7 +11,7 @@ from eosfit.models.base import Array, Fluid
 from eosfit.models.eos import Eos
 from eosfit.models.shape import CHECK_FINENESS, Shape
 from eosfit.models.terms import Terms, TermSum
-from eosfit.regression.least_squares import LinearProblem
+from eosfit.regression.least_squares import LinearProblem, triangle
 from eosfit.regression.residuals import Residual, residuals_of
 from eosfit.regression.robust import OUTLIER_THRESHOLD, robust_weights
 from eosfit.regression.rows import Rows
@@ -19,7 +19,8 @@ from eosfit.regression.sensitivity import Linear, at_density, at_saturation
 
 _FAILURE = 100.0  # the cost of a row that cannot be calculated
 _CUSHION = 0.05  # the margin that a fit keeps, so that a condition holds between its grid points too
-_TIGHT = 0.25
+_ROWS_AT_ONCE = 6000
+_TIGHT = 0.25  # a margin below this may well become a violation
 _GUIDE_REACH = 3.0  # a guide value that misses by more of its uncertainty pulls no harder
 
 
@@ -62,6 +63,17 @@ class Linearization:
         return LinearProblem(
             self.rows.matrix(terms), -self.rows.offset, ridge, self.bounds.matrix(terms), -self.bounds.offset
         )
+
+    def compressed(self, terms: Terms) -> LinearProblem:
+        """The same, compressed. The rows are folded into a triangle block by block, so memory stays flat."""
+        if len(self.rows) <= _ROWS_AT_ONCE:
+            return self.problem(terms).compress()
+        folded = np.zeros((0, len(terms) + 1))
+        for start in range(0, len(self.rows), _ROWS_AT_ONCE):
+            rows = self.rows[np.arange(start, min(start + _ROWS_AT_ONCE, len(self.rows)))]
+            folded = triangle(np.vstack([folded, np.column_stack([rows.matrix(terms), -rows.offset])]))
+        empty = replace(self, rows=self.rows[np.arange(0)]).problem(terms)
+        return replace(empty, design=folded[:, :-1], target=folded[:, -1], points=len(self.rows)).compress()
 
 
 @dataclass(frozen=True, eq=False)

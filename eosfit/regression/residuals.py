@@ -55,7 +55,7 @@ class Residual(ABC):
         for name in uncertain:
             nudged = self.states._replace(**{name: getattr(self.states, name) - 0.01 * self.u[name]})
             variance = variance + np.nan_to_num((replace(self, states=nudged).misfit(eos).value - here) / 0.01) ** 2
-        return np.sqrt(variance)
+        return np.asarray(np.sqrt(variance))
 
 
 class Density(Residual):

@@ -116,7 +116,9 @@ def _evolve(
         return np.array(sorted((mother | father) - set(fixed)))
 
     def mutate(genes: Array) -> Array:
-        return np.union1d(genes, random.choice(bank, max(free // 3, 2)))
+        grown = np.union1d(genes, random.choice(bank, max(free // 3, 2)))
+        # Now and then a term is lost whatever its worth, or pruning would keep it for ever.
+        return np.setdiff1d(grown, random.choice(genes)) if len(grown) > free and random.random() < 0.2 else grown
 
     def tournament(population: list[_Individual]) -> list[_Individual]:
         pairs = random.integers(len(population), size=(2, 2))
