@@ -1,0 +1,71 @@
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from eosfit.regression.exchange import Prices
+from eosfit.regression.least_squares import LinearProblem
+from eosfit.regression.robust import robust_weights
+from eosfit.regression.search import Search, select
+
+
+def powers(seed, width=14, points=60):
+    """Nearly collinear columns, as a bank of terms has."""
+    random = np.random.default_rng(seed)
+    x = random.uniform(0.3, 2, points)
+    design = 100 * x[:, None] ** np.linspace(0, 6, width)
+    return LinearProblem(design, 100 * np.sin(3 * x) + random.normal(size=points), np.full(width, 0.01))
+
+
+def plain_cost(problem, columns):
+    matrix = np.vstack([problem.design[:, columns], np.diag(problem.ridge[columns])])
+    target = np.append(problem.target, np.zeros(len(columns)))
+    return np.sum((matrix @ np.linalg.lstsq(matrix, target)[0] - target) ** 2)
+
+
+@given(st.integers(0, 1000), st.lists(st.integers(0, 39), min_size=1, max_size=6, unique=True))
+def test_compression_keeps_every_cost(seed, columns):
+    problem = powers(seed, 40, 200)
+    compressed = problem.compress()
+    assert len(compressed.target) < 20
+    assert compressed.solve(np.array(columns)).cost == pytest.approx(plain_cost(problem, columns), rel=1e-4)
+
+
+def test_prices_are_what_the_moves_save():
+    problem, columns = powers(1), [1, 6, 11]
+    solution = problem.solve(np.array(columns))
+    prices = Prices(problem, solution)
+    for new in (0, 3, 13):
+        assert prices.adding()[new] == pytest.approx(solution.cost - plain_cost(problem, [*columns, new]), rel=1e-6)
+        assert prices.exchanging()[1, new] == pytest.approx(solution.cost - plain_cost(problem, [1, new, 11]), rel=1e-6)
+    assert prices.dropping()[0] == pytest.approx(plain_cost(problem, [6, 11]) - solution.cost, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("bounded", [False, True])
+def test_the_genetic_search_finds_the_best_of_all_sets(seed, bounded):
+    problem = powers(seed)
+    if bounded:  # the curve must stay above -0.5 beyond the points
+        problem = replace(
+            problem, bounds=100 * np.array([[0.1], [2.5]]) ** np.linspace(0, 6, 14), floors=np.full(2, -50.0)
+        )
+    best = min(problem.solve(np.array(each)).cost for each in combinations(range(14), 4))
+    assert select(problem.compress(), Search(4, seed=seed)).best.cost == pytest.approx(best, rel=1e-3)
+
+
+@pytest.mark.parametrize("method", ["genetic", "stepwise"])
+def test_fixed_terms_stay(method):
+    columns = select(powers(1), Search(5, method, children=20), fixed=[13, 12]).best.columns
+    assert {12, 13} <= set(columns)
+    assert len(set(columns)) == len(columns)
+
+
+def test_robust_weights_reject_the_stray_point_and_never_a_whole_set():
+    residuals = np.array([0.3, -1, 0.8, 0.1, -0.5, 40, 30, 28, 33, 31, 29])
+    weights = robust_weights(residuals, np.array([0] * 6 + [1] * 5))
+    assert weights[5] == 0
+    assert weights[:5].min() > 0.95
+    assert 0 < weights[6:].min() <= weights[6:].max() < 0.3
