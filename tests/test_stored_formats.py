@@ -1,0 +1,66 @@
+"""What a release has stored must open, whole, in every later one. The samples are never regenerated."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import eosfit
+from eosfit.data.config_file import config_from_mapping
+from eosfit.fits import KINDS, kind_module
+from eosfit.storage import FORMAT_VERSION, model_to_dict, published_names
+
+SAMPLES = Path(__file__).parent / "samples"
+FOLDERS = sorted(SAMPLES.glob("format_*/*"))
+
+
+def stored(folder):
+    return json.loads((folder / "model.json").read_text(encoding="utf-8"))
+
+
+def test_every_version_and_every_kind_has_a_sample():
+    assert {stored(folder)["format_version"] for folder in FOLDERS} == set(range(1, FORMAT_VERSION + 1))
+    assert {stored(folder)["provenance"]["config"]["kind"] for folder in FOLDERS} == set(KINDS)
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+def test_a_stored_model_and_its_config_open_whole(folder):
+    model = eosfit.load_model(folder)
+    assert json.loads(json.dumps(model_to_dict(model))) == stored(folder)
+    written = pd.read_csv(folder / "coefficients.csv", float_precision="round_trip").set_index("name")
+    np.testing.assert_allclose(
+        model.coefficient_table().set_index("name").value[written.index], written.value, rtol=1e-9
+    )
+    config = model.provenance["config"]
+    assert config_from_mapping(config, folder).validate(kind_module(config["kind"]).Config).kind == config["kind"]
+
+
+def test_a_stored_result_gives_its_statistics_again():
+    folder = SAMPLES / "format_1" / "n_butane_helmholtz"
+    keys = ["dataset", "property", "phase"]
+    written = pd.read_csv(folder / "statistics.csv").query("model == 'n_butane_helmholtz' and origin != 'guide'")
+    again = written.merge(eosfit.compare([folder]), on=keys, suffixes=("", "_again"))
+    assert len(again) == len(written)
+    np.testing.assert_allclose(again[["n", "aad"]], again[["n_again", "aad_again"]], rtol=1e-6)
+
+
+@pytest.mark.parametrize("name", published_names())
+def test_every_published_equation_loads_and_cites_its_source(name):
+    model = eosfit.load_model(name)
+    assert (model.name, bool(model.citation), bool(model.coefficients())) == (name, True, True)
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda content: {**content, "format_version": FORMAT_VERSION + 1}, "Upgrade eosfit"),
+        (lambda content: {**content, "equation": {}}, "damaged: 'residual' is missing"),
+        (lambda content: [content], "no model of eosfit"),
+    ],
+)
+def test_a_damaged_or_newer_model_is_refused(tmp_path, damage, message):
+    (tmp_path / "model.json").write_text(json.dumps(damage(stored(SAMPLES / "format_1" / "n_butane_helmholtz"))))
+    with pytest.raises(eosfit.InputError, match=message):
+        eosfit.load_model(tmp_path)
