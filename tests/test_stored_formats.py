@@ -29,7 +29,7 @@ def test_every_version_and_every_kind_has_a_sample():
 def test_a_stored_model_and_its_config_open_whole(folder):
     model = eosfit.load_model(folder)
     assert json.loads(json.dumps(model_to_dict(model))) == stored(folder)
-    written = pd.read_csv(folder / "coefficients.csv", float_precision="round_trip").set_index("name")
+    written = pd.read_csv(folder / "coefficients.csv").set_index("name")
     np.testing.assert_allclose(
         model.coefficient_table().set_index("name").value[written.index], written.value, rtol=1e-9
     )

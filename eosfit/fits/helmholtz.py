@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from eosfit.assessment.checks import check_model
+from eosfit.errors import FitError
 from eosfit.fits.helmholtz_config import Config
 from eosfit.fits.helmholtz_preparation import Preparation, prepare
 from eosfit.fits.helmholtz_sweep import sweep_summary
@@ -46,6 +47,7 @@ def develop(preparation: Preparation, progress: Progress, plan: Plan) -> Draft:
 def assess(job: Job[Config], preparation: Preparation, draft: Draft, other_lengths: list[Draft]) -> Outcome:
     """Finish the model, flag the outliers, and test its physical behavior."""
     job.progress("fitting the ancillaries and checking the shape")
+    _refuse_if_unusable(draft)
     factor = covariance_factor(draft)
     errors = {f"n{k}": float(error) for k, error in enumerate(np.linalg.norm(factor, axis=1), start=1)}
     model = Helmholtz(
@@ -61,8 +63,7 @@ def assess(job: Job[Config], preparation: Preparation, draft: Draft, other_lengt
         return Outcome(model)
     model = _with_reference_state(job, replace(model, ancillaries=ancillaries_of(model)))
     _report_weights(job, draft)
-    Tc, pc, rho_c = model.critical_point
-    job.notes.append(f"The equation's own critical point: {Tc:.4f} K, {pc / 1e6:.5f} MPa, {rho_c:.3f} kg/m3.")
+    _report_critical_point(job, model, draft)
     tables, figures = sweep_summary([draft, *other_lengths], model) if other_lengths else ([], [])
     return Outcome(
         model,
@@ -99,6 +100,23 @@ def _with_reference_state(job: Job[Config], model: Helmholtz) -> Helmholtz:
             return model.with_reference_state(name)
     job.warnings.append("the equation has no liquid at the reference state, so the zeros of h and s are arbitrary")
     return replace(model, reference_state="none")
+
+
+def _refuse_if_unusable(draft: Draft) -> None:
+    measured = np.flatnonzero(~draft.objective.is_guide)
+    if (share := draft.around.rows.failed[measured].mean()) > 0.2:
+        raise FitError(
+            f"the best equation found cannot be solved at {share:.0%} of the points. Check fluid.critical and the "
+            "units; for an associating or a quantum fluid, switch conditions off with constraints.skip"
+        )
+
+
+def _report_critical_point(job: Job[Config], model: Helmholtz, draft: Draft) -> None:
+    (Tc, pc, rho_c), stated, u = model.critical_point, job.fluid, draft.objective.critical
+    text = f"{Tc:.4f} K, {pc / 1e6:.5f} MPa, {rho_c:.3f} kg/m3"
+    job.notes.append(f"The equation's own critical point: {text}.")
+    if u and max(abs(Tc - stated.Tc) / u.T, abs(pc / stated.pc - 1) / u.p, abs(rho_c / stated.rho_c - 1) / u.rho) > 10:
+        job.warnings.append(f"the data pull the critical point to {text}: check fluid.critical")
 
 
 def _report_weights(job: Job[Config], draft: Draft) -> None:

@@ -11,6 +11,7 @@ from eosfit.regression.parameters import Parameter, fit_parameters
 from eosfit.regression.search import Search, select
 
 _TEMPERATURES = np.geomspace(80.0, 6000.0, 60)  # K: the span of molecular vibrations
+_TIE = 0.3
 _TRANSLATION = 1.5  # the least cv0 / R of any gas
 
 
@@ -49,6 +50,13 @@ def fit_heat_capacity(tau: Array, reduced: Array, u: Array, Tc: float, search: S
         c, *pairs = values.values()
         return IdealGas(c, np.array(pairs[::2]), np.array(pairs[1::2]))
 
-    estimate = fit_parameters(lambda values: (1 - ideal(values).derivatives(tau)["20"] - reduced) / u, start)
+    def residuals(values: dict[str, float]) -> Array:
+        # Oscillators can trade places almost freely, so each is tied loosely to the grid's choice.
+        drift = [_TIE * (values[name] - first.value) / (first.value + 1) for name, first in start.items()]
+        return np.concatenate([(1 - ideal(values).derivatives(tau)["20"] - reduced) / u, drift])
+
+    estimate = fit_parameters(residuals, start)
+    # A monatomic gas has c = 1.5 by nature, so that bound is no fault.
+    warnings = [warning for warning in estimate.warnings if not warning.startswith("c ended")]
     printed = {name: float(f"{value:.10g}") for name, value in estimate.values.items()}
-    return HeatCapacityFit(ideal(printed), estimate.std_errors, estimate.warnings, selection.history)
+    return HeatCapacityFit(ideal(printed), estimate.std_errors, warnings, selection.history)

@@ -21,6 +21,8 @@ _FAILURE = 100.0  # the cost of a row that cannot be calculated
 _CUSHION = 0.05  # the margin that a fit keeps, so that a condition holds between its grid points too
 _ROWS_AT_ONCE = 6000
 _TIGHT = 0.25  # a margin below this may well become a violation
+_GROSS = 3.0
+_CRITICAL_REACH = 30.0
 _GUIDE_REACH = 3.0  # a guide value that misses by more of its uncertainty pulls no harder
 
 
@@ -33,10 +35,14 @@ class CriticalConstraint(NamedTuple):
 
 
 class Weights(NamedTuple):
-    """For each point the inverse uncertainty of its misfit, and the robust factor on that (0 for an outlier)."""
+    """For each point the inverse uncertainty of its misfit, and the robust factor on that (0 for an outlier).
+
+    ``critical`` holds such factors for the critical constraints, which yield where the data contradict them.
+    """
 
     precision: Array
     robust: Array
+    critical: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,9 +133,12 @@ class Objective:
         robust[guide] = np.nan_to_num(1 + (size[guide] / _GUIDE_REACH) ** 2, nan=1.0) ** -0.25
         if self.outlier_threshold is not None:
             robust[~guide] = robust_weights(size[~guide], self._sets[~guide], self.outlier_threshold)
-        return Weights(precision, robust)
+        strain = np.array([row.value[0] for row in self._critical_rows(eos)])
+        return Weights(precision, robust, np.nan_to_num(1 + (strain / _CRITICAL_REACH) ** 2, nan=1.0) ** -0.25)
 
-    def _critical_rows(self, eos: Eos, u: CriticalConstraint) -> list[Linear]:
+    def _critical_rows(self, eos: Eos) -> list[Linear]:
+        if (u := self.critical) is None:
+            return []
         Tc, pc, rho_c = self.fluid.Tc, self.fluid.pc, self.fluid.rho_c
         state = at_density(eos, np.array([Tc]), np.array([rho_c]), ("01", "02", "03"))
         # In ordinary fluids the stiffness changes by about 2 per unit of ln T, and the curvature by 0.5 per ln rho.
@@ -142,7 +151,8 @@ class Objective:
             margins = [
                 m[~(m.value > _TIGHT) | (np.arange(len(m.value)) % (2 * self.fineness - 1) == 0)] for m in margins
             ]
-        return [(margin - _CUSHION) * self.strength for margin in margins]
+        # A gross violation, as next to a pole, has meaningless derivatives and must not outweigh all else.
+        return [(m - _CUSHION) * (self.strength / np.maximum(-m.value / _GROSS, 1)) for m in margins]
 
     def keeps_shape(self, eos: Eos) -> bool:
         """Whether every imposed condition holds on the grid of `eosfit check`."""
@@ -156,7 +166,7 @@ class Objective:
         ends = np.cumsum([len(residual.index) for residual in self.residuals])[:-1]
         factors = np.split(weights.precision * weights.robust, ends)
         rows = [residual.misfit(eos) * factor for residual, factor in zip(self.residuals, factors, strict=True)]
-        rows += self._critical_rows(eos, self.critical) if self.critical else []
+        rows += [row * factor for row, factor in zip(self._critical_rows(eos), weights.critical, strict=True)]
         return Linearization(eos, Rows.of(rows), Rows.of(self._shape_rows(eos)), self.ridge)
 
     def settle(

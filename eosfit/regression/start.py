@@ -79,8 +79,10 @@ def corresponding_states(template: Eos, fluids: Sequence[Reference], fluid: Flui
     for _ in range(20):
         blend = _blend(references, shares)
         estimate = Estimate(replace(template, residual=Stretched(blend, factors)), shares)
-        precision, robust = objective.weigh(estimate.eos)
-        around = objective.linearize(estimate.eos, Weights(precision * np.sqrt(np.minimum(20 / counts, 1)), robust))
+        precision, robust, critical = objective.weigh(estimate.eos)
+        around = objective.linearize(
+            estimate.eos, Weights(precision * np.sqrt(np.minimum(20 / counts, 1)), robust, critical)
+        )
         if around is None:
             raise FitError("the data contradict the stated critical point: check fluid.critical and the units")
         rows = around.rows
