@@ -174,12 +174,14 @@ class Envelope:
 
     def guess(self, tau: Array) -> Coexistence:
         """From the table; NaN above the critical temperature and below the table's end."""
-        x = np.sqrt(np.where(tau > self.tau_c, 1 - self.tau_c / tau, np.nan))
-        end = self._x[-1] * (1 + 1e-12)
-        place = np.interp(np.where(x <= end, x, np.nan), self._x, np.arange(len(self._x)))
-        left = np.nan_to_num(place).astype(int)
-        right = np.minimum(left + 1, len(self._x) - 1)
-        return Coexistence(*(np.exp(row[left] + (place - left) * (row[right] - row[left])) for row in self._table))
+        squared = 1 - self.tau_c / tau
+        covered = np.flatnonzero((tau > self.tau_c) & (squared <= self._x[-1] ** 2 * (1 + 2e-12)))
+        place = np.interp(np.sqrt(squared[covered]), self._x, np.arange(len(self._x)))
+        left = place.astype(int)
+        share, found = place - left, np.full((3, len(tau)), np.nan)
+        for column, row in zip(found, self._table, strict=True):
+            column[covered] = np.exp(row[left] + share * np.diff(row, append=row[-1])[left])
+        return Coexistence(*found)
 
     def solve(self, tau: Array) -> Coexistence:
         """To rounding error."""
