@@ -88,8 +88,14 @@ def _isotherms(job: Job[Config], points: pd.DataFrame) -> tuple[list[float], dic
     temperatures = points["T"].groupby(isotherm_numbers(points["T"])).mean().round(2).tolist()
     held = {}
     for T, value in config.hold_m12.items():
+        if not _LOWEST <= value <= _HIGHEST:
+            problem = f"m12 = {value:g} lies outside {_LOWEST:g} to {_HIGHEST:g}"
+            raise job.file.error(("hold_m12",), problem, "m12 is near 1: for a k12, give 1 - k12.")
         nearest = min(temperatures, key=lambda each: abs(each - T))
         if abs(nearest - T) <= ISOTHERM_WIDTH:
+            if m12_name(nearest) in held:
+                problem = f"two values are given for the isotherm at {nearest:g} K"
+                raise job.file.error(("hold_m12",), problem, "Remove one of the two.")
             held[m12_name(nearest)] = value
         elif not job.held_out:
             mend = f"The nearest is at {nearest:g} K."

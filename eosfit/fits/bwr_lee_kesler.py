@@ -140,6 +140,9 @@ def find_critical_temperature(
     points = job.fitted_points("Z", "rho", coefficients=int(math.isnan(held)))
     misfit = partial(_misfit, build, points, residuals)
     if not math.isnan(held):
+        if "Tc_bounds" in job.config.model_fields_set:
+            problem = "Tc_bounds says where Tc is sought, and fluid.critical.T holds it"
+            raise job.file.error(("Tc_bounds",), problem, "Remove one of the two.")
         try:
             build({"Tc": held}).critical_point  # noqa: B018 (raises if there is none)
         except InputError:

@@ -67,6 +67,8 @@ def test_a_mole_fraction_outside_0_to_1_is_refused_with_its_row(varied, table):
     ("changes", "complaint"),
     [
         ({"components": ["astina_propane", "tsuji_2022"]}, "no BWR equation"),
+        ({"hold_m12": {"303.15 K": 0.058}}, "give 1 - k12"),
+        ({"hold_m12": {"303.15 K": 0.94, "303.2 K": 0.95}}, "two values are given for the isotherm at 303.15 K"),
         ({"hold_m12": {"350 K": 0.9}}, "no fitted isotherm lies at 350 K"),
         ({"hold_m12": {"303.15 K": 0.9}, "per_isotherm": False}, "Remove one of the two"),
     ],

@@ -71,6 +71,7 @@ def test_a_far_extrapolation_is_reported(varied):
         ({"antoine": {"A": 6.03, "B": 1049, "C": -53, "unit": "Pa"}, "data": "Z"}, "no plausible critical pressure"),
         ({"fluid": {"name": "1-pentyne"}}, "needs fluid.molar_mass"),
         ({"fluid": {**PENTYNE, "critical": {"T": "60 K"}}}, "no usable equation"),
+        ({"fluid": {**PENTYNE, "critical": {"T": "476 K"}}, "Tc_bounds": {"min": "500 K"}}, "Remove one of the two"),
         ({"antoine": None, "data": "Z"}, "no points of ps"),
     ],
 )
