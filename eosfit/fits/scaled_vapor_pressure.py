@@ -70,6 +70,9 @@ def fit(job: Job[Config]) -> Outcome:
     # The curve is tied to the critical point, so it holds up to there.
     stated: Range = identity["range"]
     reach = replace(stated, T_max=min(config.range.T_max or math.inf, values["Tc"]))
+    if reach.T_min > reach.T_max:
+        problem = f"the range starts at {reach.T_min:g} K, above the critical temperature of {values['Tc']:g} K"
+        raise job.file.error(("range",), problem, "Put T_min below it.")
     model = replace(build(values), range=reach, std_errors=estimate.std_errors, provenance=provenance)
     if job.held_out:
         return Outcome(model)

@@ -59,6 +59,11 @@ def test_too_few_temperatures_are_refused(fit_table):
         fit_table(KIND, exact([300.0, 300.0, 350.0, 350.0, 400.0]))
 
 
+def test_a_range_above_tc_is_refused(fit_table):
+    with pytest.raises(InputError, match="the range starts at 420 K"):
+        fit_table(KIND, exact(np.linspace(300, 400, 8)), range={"T_min": "420 K", "T_max": "500 K"})
+
+
 def test_three_forms_side_by_side_on_its_90(shipped):
     result = shipped("isobutane_vapor_pressure_forms")
     assert result.points["T"][0] == pytest.approx(298.144, abs=1e-3)
