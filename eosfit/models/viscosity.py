@@ -193,6 +193,9 @@ class Viscosity(Model):
             raise ValueError("equation_of_state is no equation of state of a pure fluid")
         if not (common["fluid"].Tc > 0 and common["fluid"].rho_c > 0):
             raise ValueError("the fluid needs Tc and rho_c")
+        limits = common["range"]
+        if not (0 < limits.T_min <= limits.T_max < np.inf and 0 < limits.p_max < np.inf):
+            raise ValueError("the range needs T_min, T_max and p_max")
         e, k = _columns(parameters.get("collision_integral", []), "e", "k")
         n, _, d, l = _columns(parameters["residual"], "n", "t", "d", "l")
         if not len(n) or np.any(d <= 0) or not np.isin(l, (0, 1)).all():

@@ -88,6 +88,11 @@ def test_a_damaged_file_is_refused(herrmann, damage):
         model_from_dict(content | {"equation": content["equation"] | damage})
 
 
+def test_a_file_without_a_range_is_refused(herrmann):
+    with pytest.raises(InputError, match="the range needs T_min"):
+        model_from_dict(model_to_dict(herrmann) | {"range": {}})
+
+
 def _failed(model):
     return [check.name for check in check_model(model) if check.verdict == "fail"]
 
