@@ -25,7 +25,7 @@ from eosfit.fits.bwr_lee_kesler import (
     judge_interpolation,
     load_bwr,
 )
-from eosfit.fits.estimates import correlation_table, propagation
+from eosfit.fits.estimates import POOR_FIT, correlation_table, propagation
 from eosfit.fits.job import Job, Outcome
 from eosfit.models.base import Array, States
 from eosfit.models.bwr import BWR
@@ -33,7 +33,6 @@ from eosfit.regression.bwr_constants import Problem, Solution, scaled
 from eosfit.regression.bwr_trials import FITTED_PROPERTIES, coefficient_errors
 
 _GUIDE_TEMPERATURES = (0.6, 0.7, 0.8)  # over Tc
-_POOR_FIT = 9.0  # a reduced chi-square of three standard uncertainties a point
 
 
 class PriorSection(Section):
@@ -155,7 +154,7 @@ def _tell(job: Job[Config], solution: Solution, prior: BWR) -> None:
         f"they are not scaled by the reduced chi-square of {estimate.reduced_chi_square:.3g}. "
         "Tc, pc and omega are the equation's own."
     )
-    if estimate.reduced_chi_square > _POOR_FIT:
+    if estimate.reduced_chi_square > POOR_FIT:
         job.warnings.append(
             f"reduced chi-square is {estimate.reduced_chi_square:.3g}: the equation does not fit the points within "
             "their uncertainties, so its errors are too small. Eight constants rarely do better than 1 %"

@@ -10,7 +10,7 @@ from eosfit.fits.job import Job
 from eosfit.models.base import Array, Model, States, Table
 from eosfit.regression.parameters import Estimate
 
-_POOR_FIT = 9.0  # a reduced chi-square of three standard uncertainties a point
+POOR_FIT = 9.0  # a reduced chi-square of three standard uncertainties a point
 
 
 def assess_estimate(job: Job[Any], estimate: Estimate, limits: Mapping[str, float], mend: str) -> dict[str, Any]:
@@ -23,7 +23,7 @@ def assess_estimate(job: Job[Any], estimate: Estimate, limits: Mapping[str, floa
     job.notes.append(
         f"Reduced chi-square {chi_square:.3g} with {freedom} degrees of freedom; the standard errors are scaled by it."
     )
-    if chi_square > _POOR_FIT:
+    if chi_square > POOR_FIT:
         job.warnings.append(
             f"reduced chi-square is {chi_square:.3g}: the equation does not fit the points within their uncertainties"
         )
