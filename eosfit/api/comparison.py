@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
-from eosfit.api.stored_points import deviations_file, measurements, merge_points, read_deviations
+from eosfit.api.stored_points import deviations_file, measurements, merge_points, read_deviations, shipped_measurements
 from eosfit.assessment.deviations import Convention, deviations
 from eosfit.assessment.result import FitResult
 from eosfit.assessment.statistics import statistics
@@ -68,8 +68,7 @@ def comparison(
     equations = distinct_names([each.model if isinstance(each, FitResult) else load_model(each) for each in sources])
     fluid = _common_fluid(equations)
     if data is None:
-        points, convention = _own_points(sources, equations)
-        found = Data(points)
+        found, convention = _own_points(sources, equations)
     else:
         found, convention = _read(_listed(data), fluid), Convention()
     if not len(found.points):
@@ -80,7 +79,11 @@ def comparison(
         "skip_critical_region": skip_critical_region,
     }
     convention = replace(convention, **{key: value for key, value in asked.items() if value is not None})
-    rows = deviations(equations, found.points, convention)
+    points = found.points
+    # An equation gives back the pressure that it is handed, which would look like perfect agreement.
+    bare = (points["property"] == "p") & points["rho"].isna() & (points["reason"] == "")
+    points = points.assign(reason=points["reason"].mask(bare, "the pressure has no density"))
+    rows = deviations(equations, points, convention)
     return Comparison(rows, convention, found.notes + _remarks(rows, equations))
 
 
@@ -99,20 +102,23 @@ def _common_fluid(models: list[Model]) -> Fluid:
     return first.fluid
 
 
-def _own_points(sources: list[Equation], models: list[Model]) -> tuple[pd.DataFrame, Convention]:
-    tables, conventions = [], []
+def _own_points(sources: list[Equation], models: list[Model]) -> tuple[Data, Convention]:
+    tables, conventions, notes = [], [], []
     for source, model in zip(sources, models, strict=True):
         if isinstance(source, FitResult):
             tables.append(measurements(source.deviations, model))
         elif model.provenance and (file := deviations_file(source)):
             tables.append(measurements(read_deviations(file), model))
+        elif (points := shipped_measurements(model)) is not None:
+            tables.append(points)
+            notes.append(f"{model.name} has no deviations.csv: its shipped tables are taken, and outliers count too")
         else:
             continue
         conventions.append(model.provenance.get("convention", {}))
     if not tables:
         mend = "Give --data FILE, or name a result folder that has its deviations.csv."
         raise InputError("none of these equations comes with measurements", mend=mend)
-    return merge_points(tables), Convention(**conventions[0])
+    return Data(merge_points(tables), [], notes), Convention(**conventions[0])
 
 
 def _read(data: list[Measurements], fluid: Fluid) -> Data:

@@ -13,6 +13,13 @@ from eosfit.output.result_files import result_files
 from eosfit.parallel import Workers, one_blas_thread
 
 
+def _reachable(workers: Workers) -> Workers:
+    """A wrong address is refused now, and not when the folds of a finished fit are sent out."""
+    if workers.scheduler is not None:
+        workers.map(abs, [0])
+    return workers
+
+
 def fit(
     config: ConfigSource,
     out: str | Path | None = None,
@@ -30,7 +37,7 @@ def fit(
     workers, prepared = Workers(jobs, scheduler), prepare_job(config, seed)
     if out is not None:
         check_result_folder(Path(out))
-    result = run_job(prepared, workers, progress)
+    result = run_job(prepared, _reachable(workers), progress)
     if out is not None:
         progress("writing the report")
         write_result(result, out)

@@ -9,7 +9,9 @@ import pandas as pd
 from eosfit.assessment.deviations import predict_points
 from eosfit.data.points import PROPERTIES, join_points
 from eosfit.errors import InputError
+from eosfit.fits.runner import prepare_job, shipped_configs
 from eosfit.models.base import Model
+from eosfit.shipped_files import CONFIGS
 
 _TEXT = ("model", "dataset", "property", "origin", "role", "phase", "reason")
 
@@ -42,9 +44,24 @@ def read_deviations(file: Path) -> pd.DataFrame:
     return rows.assign(dataset=rows["dataset"].str.replace(r"^'(?=\s*[=+\-@])", "", regex=True))
 
 
+def shipped_measurements(model: Model) -> pd.DataFrame | None:
+    """Those of a result of `eosfit reproduce`, which keeps no ``deviations.csv``: its config is read again."""
+    if model.name not in shipped_configs():
+        return None
+    prepared = prepare_job(CONFIGS / f"{model.name}.yaml")
+    stored, shipped = model.provenance.get("config"), prepared.job.file.content
+    hashes = [source.sha256 for source in prepared.sources]
+    if stored != shipped or hashes != [source.get("sha256") for source in model.provenance.get("data", [])]:
+        return None
+    points = prepared.job.points.query("origin != 'guide'").reset_index(drop=True)
+    return points if len(points) else None
+
+
 def measurements(deviations: pd.DataFrame, model: Model) -> pd.DataFrame:
     """The points behind a fit's deviations, without guide values, and with only those reasons that are their own."""
-    rows = deviations[(deviations["model"] == deviations["model"].iloc[0]) & (deviations["origin"] != "guide")]
+    rows = deviations[deviations["model"] == deviations["model"].iloc[0]]
+    if (measured := rows["origin"] != "guide").any():  # a fit to guide values alone is compared on those
+        rows = rows[measured]
     points = rows[join_points([]).columns].reset_index(drop=True)
     points["phase"] = points["phase"].where(points["phase"].isin(("gas", "liquid", "supercritical")), "")
     failed = points[rows["calculated"].isna().to_numpy()]

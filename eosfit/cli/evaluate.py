@@ -30,7 +30,7 @@ def evaluate(
     With --T alone, those that depend on nothing else. Exits with 1 where a state cannot be solved.
     """
     from eosfit.data.text_safety import write_csv
-    from eosfit.output.properties import properties_text
+    from eosfit.output.properties import fixed_columns, properties_text
 
     equation = eosfit.load_model(model)
     molar_mass = equation.fluid.molar_mass if math.isfinite(equation.fluid.molar_mass) else None
@@ -43,7 +43,8 @@ def evaluate(
             not csv and equation.form == "helmholtz" and getattr(equation, "covariance_factor", None) is not None
         )
     frame = eosfit.evaluate(equation, **state, saturation=saturation, branch=branch, uncertainty=uncertainty)
-    print(write_csv(frame) if csv else properties_text(frame), end="")
+    is_pure_state = bool(p or rho or saturation) and "x1" not in frame
+    print(write_csv(fixed_columns(frame) if is_pure_state else frame) if csv else properties_text(frame), end="")
 
     # A two-phase mixture, and a temperature that lacks only some of its properties, are solved states.
     unsolved = (frame["reason"] != "") & (frame.get("phase", "") != "two-phase")

@@ -7,11 +7,19 @@ import pandas as pd
 from eosfit.data.points import PROPERTIES
 from eosfit.output.text import WIDTH, number
 
+_FIXED = ["T", "p", "rho", "cv", "cp", "w", "h", "s"]
 _UNITS = {
     **{name: each.unit for name, each in PROPERTIES.items()},
     **dict.fromkeys(("h", "u", "g"), "J/kg"),
     **{"T": "K", "s": "J/(kg K)", "joule_thomson": "K/Pa", "fugacity": "Pa", "dps_dT": "Pa/K"},
 }
+
+
+def fixed_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    """The columns that scripts rely on come first, empty where the equation has no such property."""
+    if "ps" in frame and "p" not in frame:
+        frame = frame.assign(p=frame["ps"])
+    return frame.reindex(columns=[*_FIXED, *frame.columns.difference(_FIXED, sort=False)])
 
 
 def _label(name: str) -> str:

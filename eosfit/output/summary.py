@@ -11,6 +11,7 @@ from eosfit.output.text import counted, one_line, percent
 
 HEADINGS = ("N", "N_out", "AAD", "BIAS", "STD", "max")
 _PHASE_ORDER = ("gas", "liquid", "supercritical")
+_SHAPED_KINDS = ("helmholtz", "viscosity")  # their fits run all that `eosfit check` does
 _POINT = ["dataset", "property", "row", "repeat"]
 
 
@@ -128,6 +129,9 @@ def _on_guides(result: FitResult) -> list[str]:
 
 
 def _on_checks(result: FitResult) -> list[str]:
+    if result.kind not in _SHAPED_KINDS:  # "all passed" would claim more than was tested
+        words = {"pass": "passed", "fail": "FAILED"}
+        return [f"Check {check.name}: {words[check.verdict]}." for check in result.checks if check.verdict in words]
     verdicts = [check.verdict for check in result.checks]
     passed, failed, off = (verdicts.count(word) for word in ("pass", "fail", "off"))
     outcome = f"{failed} of {passed + failed} FAILED" if failed else f"{passed} of {passed} passed"

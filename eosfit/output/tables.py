@@ -12,6 +12,7 @@ from eosfit.output.text import number, one_line
 
 EXACT = 15  # digits: the printed table is the equation, without the last-bit noise of unit conversions
 _PAGE_WIDTH = 60  # letters of headings, beyond which a short table is turned on its side
+_LINE_WIDTH = 66  # letters of a row, beyond which it is set smaller to fit the text width of an article
 _MARKDOWN_MARKUP = re.compile(r"[\\`*\[\]<>|&$~#]|(?<![^\W_])_|_(?![^\W_])")
 _LATEX_SPECIALS = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -22,11 +23,13 @@ _LATEX_SPECIALS = {
 }
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030a": "r", "\u030c": "v"}
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta kappa mu nu xi pi rho sigma tau phi chi psi omega"
+_LETTER = f"{_GREEK.replace(' ', '|')}|[A-Za-z]"
+_SYMBOL = re.compile(f"(?P<letter>{_LETTER})(?:(?P<index>[0-9]+|(?<=[Tp])c)|_(?P<word>[a-z]+))?")
 
 
 def cells(frame: pd.DataFrame, digits: int = EXACT) -> list[list[str]]:
-    """The rows as text. A standard error gets three digits."""
-    shown = [3 if "error" in str(name) else digits for name in frame.columns]
+    """The rows as text. A standard error or uncertainty gets three digits."""
+    shown = [3 if "error" in str(name) or str(name).startswith("u(") else digits for name in frame.columns]
     rows = frame.astype(object).itertuples(index=False)
     return [[number(value, places) for value, places in zip(row, shown, strict=True)] for row in rows]
 
@@ -91,22 +94,41 @@ def _latex_number(cell: str) -> str:
     return f"${mantissa} \\times 10^{{{int(exponent)}}}$" if exponent else f"${cell}$" if cell else ""
 
 
-def _latex_heading(name: str) -> str:
-    if name in _GREEK.split():
-        return f"$\\{name}$"
-    return f"${name}$" if re.fullmatch("[A-Za-z]", name) else latex_text(name)
+def _latex_unit(unit: str) -> str:
+    return re.sub(r"(?<=[mlKs])\d+", r"$^{\g<0>}$", latex_text(unit))
+
+
+def _latex_label(label: str) -> str:
+    r"""A heading or a name, with its symbol in math.
+
+    >>> print(_latex_label("rho_max / (mol/dm3)"))
+    $\rho_\mathrm{max}$ / (mol/dm$^{3}$)
+    """
+    name, slash, unit = label.partition(" / ")
+    if symbol := _SYMBOL.fullmatch(name):
+        letter, index = symbol["letter"], symbol["index"] or symbol["word"]
+        name = "$" + "\\" * (len(letter) > 1) + letter + (f"_\\mathrm{{{index}}}" if index else "") + "$"
+    elif re.fullmatch(r"u\([A-Za-z]\)", name):
+        name = f"${name}$"
+    else:
+        name = latex_text(name)
+    return name + slash + _latex_unit(unit)
 
 
 def _latex_table(table: Table, model: Model) -> str:
     numeric = numeric_columns(table.frame)
-    rows = [
-        [_latex_number(cell) if is_number else latex_text(cell) for cell, is_number in zip(row, numeric, strict=True)]
-        for row in cells(table.frame)
+    headings, plain = [str(name) for name in table.frame.columns], cells(table.frame)
+    setters = [
+        _latex_number if is_number else _latex_unit if name == "unit" else _latex_label
+        for name, is_number in zip(headings, numeric, strict=True)
     ]
-    rows.insert(0, [_latex_heading(str(name)) for name in table.frame.columns])
+    rows = [[setter(cell) for setter, cell in zip(setters, row, strict=True)] for row in plain]
+    rows.insert(0, [_latex_label(name.replace("std_error", "std. error")) for name in headings])
+    width = sum(max(map(len, column)) + 2 for column in zip(headings, *plain, strict=True))
     layout = "".join("r" if is_number else "l" for is_number in numeric)
-    if len(rows) < len(numeric) and sum(len(str(name)) for name in table.frame.columns) > _PAGE_WIDTH:
+    if len(rows) < len(numeric) and sum(map(len, headings)) > _PAGE_WIDTH:
         rows, layout = [list(column) for column in zip(*rows, strict=True)], "l" + "r" * len(table.frame)
+        width = sum(max(map(len, row)) + 2 for row in (headings, *plain))
     # A sum of sums is too wide for one line, and only inline math can break.
     formula = f"$\\displaystyle {table.latex}$" if table.latex else latex_text(table.formula)
     lines = [
@@ -114,6 +136,7 @@ def _latex_table(table: Table, model: Model) -> str:
         r"\centering",
         f"\\caption{{{latex_text(f'{table.title} ({model.name}, {model.fluid.name})')}}}",
         *([rf"\smallskip {formula}\par\medskip"] if formula else []),
+        *([r"\footnotesize\setlength{\tabcolsep}{3pt}"] if width > _LINE_WIDTH else []),
         f"\\begin{{tabular}}{{{layout}}}",
         r"\hline",
         " & ".join(rows[0]) + r" \\",

@@ -7,6 +7,8 @@ import eosfit
 from eosfit.api.stored_points import measurements, merge_points
 from eosfit.assessment.deviations import deviations
 from eosfit.data.points import make_points
+from eosfit.output.folder import write_files
+from eosfit.output.result_files import small_files
 from eosfit.shipped_files import EXPERIMENTAL_DATA
 
 PS, PVT = (EXPERIMENTAL_DATA / "n_butane" / f"glos_2004_{name}.csv" for name in ("ps", "pvt"))
@@ -86,3 +88,27 @@ def test_refusals(run, result_folder):
     assert run("compare", "sarin_2007", "--data", PS, "--convention", "x").is_refusal("--convention")
     (result_folder / "deviations.csv").write_text("a;b\n1;2\n")
     assert run("compare", result_folder).is_refusal("deviations.csv")
+
+
+def test_a_folder_of_reproduce_takes_the_shipped_tables_unless_its_config_differs(run, tmp_path):
+    result = eosfit.fit("pentane_antoine")
+    write_files(tmp_path / "small", small_files(result))
+    done = run("compare", "small", "--csv")
+    assert done.table["aad"].item() == pytest.approx(result.statistics["aad"][0])
+    assert "shipped tables" in done.err
+    result.model.provenance["config"]["data"][0]["exclude"] = [1]
+    write_files(tmp_path / "small", small_files(result))
+    assert run("compare", "small").is_refusal("--data")
+
+
+def test_a_fit_to_guide_values_alone_is_compared_on_them():
+    result = eosfit.fit("isobutane_burnett_simulated")
+    table = eosfit.compare(result)
+    assert set(table["origin"]) == {"guide"}
+    assert list(table["aad"]) == pytest.approx(list(result.statistics["aad"][: len(table)]))
+
+
+def test_a_pressure_without_a_density_is_no_perfect_agreement():
+    table = eosfit.compare("sarin_2007", pd.DataFrame({"T / K": [300, 320], "p / kPa": [258, 456]}))
+    assert (table["n"].sum(), table["n_out"].sum()) == (0, 2)
+    assert "'ps'" in table.attrs["notes"][0]

@@ -146,3 +146,17 @@ def test_quick_commands_import_no_heavy_library(arguments, heavy):
     script = f"import sys; from eosfit.cli import main; assert main({arguments}) == 0; print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert not heavy & set(done.stdout.splitlines()[-1].split())
+
+
+@pytest.mark.parametrize(
+    ("model", "state", "filled"),
+    [
+        ("waxman_1981_virial", ["--rho", "2 kg/m3"], ["T", "p", "rho"]),
+        ("tsuji_2022", ["--p", "1 bar"], ["T", "p", "rho"]),
+        ("waxman_1981", ["--saturation"], ["T", "p"]),
+    ],
+)
+def test_csv_starts_with_the_same_columns_for_every_equation(run, model, state, filled):
+    done = run("eval", model, "--T", "377.594 K", *state, "--csv")
+    assert done.out.startswith("T,p,rho,cv,cp,w,h,s,")
+    assert list(done.table.iloc[:, :8].dropna(axis="columns")) == filled

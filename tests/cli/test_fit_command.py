@@ -8,6 +8,7 @@ import pytest
 
 import eosfit
 from eosfit.api import fitting
+from eosfit.output.summary import verdict
 
 
 def contents(folder):
@@ -100,3 +101,13 @@ def test_one_failing_config_does_not_cost_the_others(run, config, tmp_path):
 
 def test_two_configs_of_one_name_are_refused(run, config):
     assert run("fit", config, "quick.yaml").is_refusal("two configs are named quick")
+
+
+def test_a_wrong_scheduler_is_refused_before_the_fit(run, config):
+    done = run("fit", config, "--scheduler", "nonsense://127.0.0.1:1")
+    assert done.is_refusal("--scheduler")
+    assert len(done.err.splitlines()) == 1
+
+
+def test_a_single_test_is_named_and_not_called_physical_behavior():
+    assert verdict(eosfit.fit("isobutane_burnett_simulated"))[-1] == "Check adsorption: passed."

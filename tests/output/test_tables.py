@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import eosfit
-from eosfit.output.tables import latex_text, markdown_table
+from eosfit.output.tables import cells, latex_text, markdown_table
 from eosfit.output.text import percent
 from eosfit.storage import published_names
 
@@ -61,3 +61,13 @@ def test_no_text_adds_a_cell_or_a_line_to_markdown(text):
 def test_a_percentage_fits_its_column(value):
     assert len(percent(value)) <= 8
     assert float(percent(value)) == pytest.approx(value, rel=0.05, abs=5.1e-5)
+
+
+def test_latex_sets_symbols_and_units():
+    text = eosfit.tables("tsuji_2022", "latex")
+    assert r"$A_\mathrm{0}$ & $1.15514$ & Pa m$^{6}$/mol$^{2}$ &" in text
+    assert r"$\gamma$ & " in text
+
+
+def test_an_uncertainty_has_three_digits():
+    assert cells(pd.DataFrame({"B / cm3": [1 / 3], "u(B) / cm3": [1 / 3]})) == [["0.333333333333333", "0.333"]]
