@@ -49,7 +49,11 @@ class Workers:
             with parallel_config("loky", inner_max_num_threads=1):
                 return list(Parallel(min(self.jobs, len(tasks)), batch_size=1)(calls))
         with self._client() as client, parallel_config("dask", client=client):
-            return list(Parallel(-1, batch_size=1)(calls))
+            try:
+                return list(Parallel(-1, batch_size=1)(calls))
+            except TimeoutError:
+                mend = f"Start some with 'dask worker {self.scheduler}'."
+                raise InputError("the Dask scheduler has no workers", "--scheduler", mend) from None
 
     def _client(self) -> Any:
         try:

@@ -20,6 +20,10 @@ def stored(folder):
     return json.loads((folder / "model.json").read_text(encoding="utf-8"))
 
 
+def with_terms(content, terms):
+    return {**content, "equation": {**content["equation"], "residual": terms}}
+
+
 def test_every_version_and_every_kind_has_a_sample():
     assert {stored(folder)["format_version"] for folder in FOLDERS} == set(range(1, FORMAT_VERSION + 1))
     assert {stored(folder)["provenance"]["config"]["kind"] for folder in FOLDERS} == set(KINDS)
@@ -57,6 +61,9 @@ def test_every_published_equation_loads_and_cites_its_source(name):
     [
         (lambda content: {**content, "format_version": FORMAT_VERSION + 1}, "Upgrade eosfit"),
         (lambda content: {**content, "equation": {}}, "damaged: 'residual' is missing"),
+        (lambda content: {**content, "range": {}}, "T_min must all be given"),
+        (lambda content: with_terms(content, [{"n": 1, "d": 1, "T": 1}]), "unknown key 'T'"),
+        (lambda content: with_terms(content, [{"n": 1, "d": 1, "t": 1}]), "covariance_factor"),
         (lambda content: [content], "no model of eosfit"),
     ],
 )

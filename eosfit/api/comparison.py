@@ -79,11 +79,7 @@ def comparison(
         "skip_critical_region": skip_critical_region,
     }
     convention = replace(convention, **{key: value for key, value in asked.items() if value is not None})
-    points = found.points
-    # An equation gives back the pressure that it is handed, which would look like perfect agreement.
-    bare = (points["property"] == "p") & points["rho"].isna() & (points["reason"] == "")
-    points = points.assign(reason=points["reason"].mask(bare, "the pressure has no density"))
-    rows = deviations(equations, points, convention)
+    rows = deviations(equations, found.points, convention)
     return Comparison(rows, convention, found.notes + _remarks(rows, equations))
 
 

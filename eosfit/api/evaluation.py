@@ -51,7 +51,7 @@ def evaluate(
         frame = equation.saturated_phases(T)
     else:
         frame = equation.state(T, p=p, rho=rho, branch=branch) if given else _of_temperature(equation, T)
-    return _with_uncertainties(equation, frame, given) if uncertainty else frame
+    return _with_uncertainties(equation, frame, given, branch) if uncertainty else frame
 
 
 def _binary(model: Any, T: ArrayLike, p: Any, x1: Any) -> pd.DataFrame:
@@ -71,7 +71,7 @@ def _of_temperature(model: Model, T: ArrayLike) -> pd.DataFrame:
     return pd.DataFrame({"T": states.T, **{name: each.values for name, each in found.items()}, "reason": reasons})
 
 
-def _with_uncertainties(model: Model, frame: pd.DataFrame, given: list[str]) -> pd.DataFrame:
+def _with_uncertainties(model: Model, frame: pd.DataFrame, given: list[str], branch: str) -> pd.DataFrame:
     from eosfit.regression.uncertainty import standard_uncertainty
 
     phase = frame["phase"].to_numpy(dtype=object) if "phase" in frame else np.full(len(frame), "", dtype=object)
@@ -85,7 +85,7 @@ def _with_uncertainties(model: Model, frame: pd.DataFrame, given: list[str]) -> 
                 some = rows & (phase == side)
                 values[some] = standard_uncertainty(model, "ps" if name == "p" else density, states.take(some))
         else:
-            values[rows] = standard_uncertainty(model, name, states.take(rows))
+            values[rows] = standard_uncertainty(model, name, states.take(rows), branch)
         columns[f"u({name})"] = values
     if not columns:
         standard_uncertainty(model, "cp0", states)  # refuses an equation without a covariance

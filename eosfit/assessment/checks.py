@@ -1,11 +1,12 @@
 """Verdicts on the physical behavior of an equation."""
 
 from collections.abc import Collection
-from difflib import get_close_matches
 
 import numpy as np
 
 from eosfit.assessment.result import Check
+from eosfit.assessment.verdicts import require_known, verdict
+from eosfit.assessment.viscosity_checks import check_viscosity
 from eosfit.errors import InputError
 from eosfit.models.base import Model
 from eosfit.models.eos import Eos
@@ -13,22 +14,6 @@ from eosfit.models.pure_fluid import PureFluid
 from eosfit.models.saturation import stiffness
 from eosfit.models.shape import CHECK_FINENESS, CHECKS, Condition, Shape
 from eosfit.models.viscosity import Viscosity
-
-
-def verdict(name: str, conditions: list[Condition]) -> Check:
-    """Pass, or each fault with the state where it is worst. A state that cannot be calculated is a fault."""
-    faults: dict[str, str] = {}
-    for fault, margin, T, rho in conditions:
-        if (failed := ~(margin >= 0)).any():
-            worst = np.nan_to_num(margin, nan=-1e-9).argmin()
-            density = f" and {rho[worst]:.4g} kg/m3" if rho[worst] > 0 else ""
-            what = fault if np.isfinite(margin[worst]) else "the equation gives no value"
-            faults.setdefault(what, f"{what} at {T[worst]:.5g} K{density} ({failed.sum()} of {len(T)} states)")
-    if not conditions:
-        return Check(name, "off", "the equation has no ideal-gas part")
-    if faults:
-        return Check(name, "fail", "; ".join(faults.values()))
-    return Check(name, "pass", f"{sum(len(condition.T) for condition in conditions)} tests")
 
 
 def _saturation(eos: Eos) -> Check:
@@ -55,18 +40,12 @@ def _loops(eos: Eos) -> Check:
 def check_model(model: Model, skip: Collection[str] = ()) -> list[Check]:
     """A verdict on each of `CHECKS`; those in ``skip`` are off. A viscosity has checks of its own."""
     if isinstance(model, Viscosity):
-        from eosfit.assessment.viscosity_checks import check_viscosity  # which needs `verdict`
-
         return check_viscosity(model, skip)
     if not isinstance(model, PureFluid):
         raise InputError(
             "this is no equation of state of a pure fluid", model.name, "Name a Helmholtz, BWR or viscosity equation."
         )
-    for name in skip:
-        if name not in CHECKS:
-            nearest = get_close_matches(name, CHECKS, n=1)
-            mend = f"Did you mean {nearest[0]}?" if nearest else f"Choose from {', '.join(CHECKS)}."
-            raise InputError(f"there is no check {name!r}", mend=mend)
+    require_known(skip, CHECKS)
     eos = model.eos
     with np.errstate(all="ignore"):
         if np.isnan(eos.critical_point.T):

@@ -10,6 +10,7 @@ import pandas as pd
 from eosfit.data.points import join_points
 from eosfit.models.base import Array, Fluid, Model, Prediction, States
 
+NO_DENSITY = "the pressure has no density"
 _CURVES = ("ps", "rho_liq", "rho_vap", "hvap", "cs", "p_bubble")
 _FIXED_PHASES = {**dict.fromkeys(_CURVES, "saturation"), "cp0": "ideal gas", "B": "gas", "C": "gas"}
 
@@ -57,6 +58,9 @@ def predict_points(model: Model, points: pd.DataFrame) -> Prediction:
     states = States.of(points)
     for name, rows in points.groupby("property").indices.items():
         values[rows], reasons[rows] = model.predict(name, states.take(rows))
+    # An equation gives back the pressure that it is handed, which would look like perfect agreement.
+    bare = (points["property"] == "p").to_numpy() & np.isnan(states.rho)
+    values[bare], reasons[bare] = np.nan, NO_DENSITY
     return Prediction(values, reasons)
 
 

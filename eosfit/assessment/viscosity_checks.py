@@ -4,10 +4,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from eosfit.assessment.checks import verdict
 from eosfit.assessment.result import Check
-from eosfit.data.suggestions import nearest
-from eosfit.errors import InputError
+from eosfit.assessment.verdicts import require_known, verdict
 from eosfit.models.base import Array
 from eosfit.models.shape import Condition
 from eosfit.models.viscosity import Viscosity
@@ -38,9 +36,7 @@ def _conditions(model: Viscosity) -> dict[str, Condition]:
 
 def check_viscosity(model: Viscosity, skip: Collection[str] = ()) -> list[Check]:
     """A verdict on each of `VISCOSITY_CHECKS`; those in ``skip`` are off."""
-    for name in skip:
-        if name not in VISCOSITY_CHECKS:
-            raise InputError(f"there is no check {name!r} of a viscosity", mend=nearest(name, VISCOSITY_CHECKS))
+    require_known(skip, VISCOSITY_CHECKS)
     with np.errstate(all="ignore"):
         conditions = _conditions(model)
     checks = []

@@ -49,11 +49,15 @@ def _fit_curve(job: Job[Config], name: str) -> AncillaryFit:
     critical = job.fluid.Tc, job.fluid.pc if name == "ps" else job.fluid.rho_c
     points = job.fitted_points(name, coefficients=terms)
     T, values, u, u_T = (points[column].to_numpy() for column in ("T", "value", "u", "u_T"))
+    if (places := len(np.unique(T[job.fluid.Tc > T]))) < terms:
+        problem = f"{name} at {places} temperatures below Tc cannot determine {terms} coefficients"
+        raise job.file.error(("data",), problem, f"Add data, or lower {name}.terms.")
     search = job.config.search.search(terms, job)
     found = fit_ancillary(name, critical, T, values, u, search, fixed, bank)
     if u_T.any():  # an uncertainty of T needs the curve's slope, so it enters a second pass
         u = np.hypot(u, found.curve(T) - found.curve(T - u_T))
         found = fit_ancillary(name, critical, T, values, u, search, fixed, bank)
+    job.warn_of_poor_sets(points, (values - found.curve(T)) / u)
     return found
 
 

@@ -10,14 +10,14 @@ from eosfit.fits.estimates import correlation_table, propagation
 from eosfit.fits.job import Job, Outcome
 from eosfit.models.antoine import Antoine
 from eosfit.regression.antoine import fit_antoine
-from eosfit.regression.objectives import FORMULAS, Objective
+from eosfit.regression.distances import FORMULAS, Distance
 from eosfit.regression.parameters import Estimate
 
 
 class Config(FitConfig):
     """The Antoine equation, log10(ps / Pa) = A - B / (T + C)."""
 
-    residuals: Objective = "logarithmic"
+    residuals: Distance = "logarithmic"
     """What is squared and summed. Only weighted residuals use the uncertainties of the points."""
 
 
@@ -33,7 +33,7 @@ def fit(job: Job[Config]) -> Outcome:
     )
 
 
-def fit_vapor_pressures(job: Job[Any], residuals: Objective) -> tuple[Antoine, Estimate]:
+def fit_vapor_pressures(job: Job[Any], residuals: Distance) -> tuple[Antoine, Estimate]:
     """The Antoine equation through the job's vapor pressures, without those above a stated critical temperature."""
     leave_out_supercritical(job, job.fluid.Tc, "the critical temperature")
     points = job.fitted_points("ps", coefficients=3)
@@ -51,7 +51,7 @@ def leave_out_supercritical(job: Job[Any], Tc: float, called: str) -> None:
     job.leave_out(saturated & (points["T"] > Tc), f"left out, since it lies above {called}, {Tc:.6g} K")
 
 
-def tell_objective(job: Job[Any], what: str, residuals: Objective, estimate: Estimate) -> None:
+def tell_objective(job: Job[Any], what: str, residuals: Distance, estimate: Estimate) -> None:
     """Note what was minimized, and warn where no scatter is left to estimate errors from."""
     count = len(estimate.residuals)
     job.notes.append(

@@ -92,9 +92,7 @@ def fit(job: Job[Config]) -> Outcome:
 def _prior(job: Job[Config]) -> BWR:
     if source := job.config.prior.equation:
         prior = load_bwr(job, source, "prior", "equation")
-        if abs(prior.fluid.molar_mass / job.fluid.molar_mass - 1) > 0.01:
-            problem = f"{prior.name} describes {prior.fluid.name}, whose molar mass is not that of {job.fluid.name}"
-            raise job.file.error(("prior", "equation"), problem, "Name an equation for the same fluid, or none.")
+        job.require_same_fluid(prior, "prior", "equation")
         if unused := sorted({"antoine", "references", "Tc_bounds"} & job.config.model_fields_set):
             problem = f"{unused[0]} serves to make a prior, and prior.equation names one"
             raise job.file.error((unused[0],), problem, "Remove one of the two.")

@@ -19,7 +19,7 @@ from eosfit.fits.isotherms import ISOTHERM_WIDTH, PointValidation, isotherm_numb
 from eosfit.fits.job import Job, Outcome
 from eosfit.models.base import Array, Range, States, Table
 from eosfit.models.bwr_binary import BWRBinary, m12_name
-from eosfit.regression.objectives import Objective, residuals_of
+from eosfit.regression.distances import Distance, distances
 from eosfit.regression.parameters import Estimate, Parameter, fit_parameters
 
 _LOWEST, _HIGHEST = 0.5, 1.5
@@ -32,7 +32,7 @@ class Config(FitConfig):
 
     components: list[str] = Field(min_length=2, max_length=2)
     """Two BWR equations: published names, result folders or model.json files. x1 is the mole fraction of the first."""
-    residuals: Objective = "relative"
+    residuals: Distance = "relative"
     """What is squared and summed. Only weighted residuals use the uncertainties of the pressures."""
     per_isotherm: bool = True
     """One m12 for each isotherm, or else one for all points."""
@@ -120,7 +120,7 @@ def _regress(
 
     def misfit(some: pd.DataFrame, trial: dict[str, float]) -> Array:
         calculated = build(trial).predict("p_bubble", States.of(some)).values
-        return residuals_of(job.config.residuals, calculated, some["value"].to_numpy(), some["u"].to_numpy())
+        return distances(job.config.residuals, calculated, some["value"].to_numpy(), some["u"].to_numpy())
 
     usable = np.zeros(len(points), dtype=bool)
     for start in _STARTS:

@@ -29,7 +29,7 @@ from eosfit.models.base import Array, Range
 from eosfit.models.bwr import BWR
 from eosfit.models.lee_kesler import lee_kesler
 from eosfit.regression.bwr_trials import coefficient_errors
-from eosfit.regression.objectives import FORMULAS, Objective, residuals_of
+from eosfit.regression.distances import FORMULAS, Distance, distances
 from eosfit.regression.parameters import Estimate, Parameter, fit_parameters
 
 _PASCALS = {"Pa": 1.0, "kPa": 1e3, "bar": 1e5, "MPa": 1e6}
@@ -76,7 +76,7 @@ class CorrespondingStates(FitConfig):
 class Config(CorrespondingStates):
     """BWR constants by corresponding states. Tc is held where fluid.critical.T states it, and fitted otherwise."""
 
-    residuals: Objective = "relative"
+    residuals: Distance = "relative"
     """What is squared and summed over Z and the densities. Only weighted residuals use their uncertainties."""
 
 
@@ -133,7 +133,7 @@ def corresponding_states(job: Job[Any]) -> tuple[Antoine, Build]:
 
 
 def find_critical_temperature(
-    job: Job[Any], antoine: Antoine, build: Build, residuals: Objective
+    job: Job[Any], antoine: Antoine, build: Build, residuals: Distance
 ) -> tuple[Estimate, pd.Series]:
     """Tc, and the objective between its bounds. Z jumps where a point changes phase, so a scan precedes the fit."""
     held = job.fluid.Tc
@@ -186,12 +186,12 @@ def _build(antoine: Antoine, references: tuple[BWR, BWR], values: dict[str, floa
     return lee_kesler(antoine, references, values["Tc"])
 
 
-def _misfit(build: Build, points: pd.DataFrame, residuals: Objective, values: dict[str, float]) -> Array:
+def _misfit(build: Build, points: pd.DataFrame, residuals: Distance, values: dict[str, float]) -> Array:
     try:
         calculated = predict_points(build(values), points).values
     except InputError:  # far from the references, the interpolated constants describe no fluid
         return np.full(len(points), np.nan)
-    return residuals_of(residuals, calculated, points["value"].to_numpy(), points["u"].to_numpy())
+    return distances(residuals, calculated, points["value"].to_numpy(), points["u"].to_numpy())
 
 
 def _scan(misfit: Callable[[dict[str, float]], Array], temperatures: Array) -> pd.Series:

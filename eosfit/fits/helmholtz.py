@@ -124,10 +124,7 @@ def _report_weights(job: Job[Config], draft: Draft) -> None:
     failed, outliers = draft.around.rows.failed[: len(points)], draft.weights.robust == 0
     job.leave_out(points.index[outliers], "outlier: the robust loss gave it no weight")
     job.leave_out(points.index[failed & ~draft.objective.is_guide], "not fitted: the equation cannot be solved there")
-    misses = pd.Series(np.abs(draft.objective.misfits(draft.around.eos) * draft.weights.precision), index=points.index)
-    for name, median in misses[~draft.objective.is_guide].groupby(points["dataset"], sort=False).median().items():
-        if median > 3:
-            job.warnings.append(f"{name}: half of its points miss by over {median:.3g} times their uncertainty")
+    job.warn_of_poor_sets(points, draft.objective.misfits(draft.around.eos) * draft.weights.precision)
 
 
 def _refit(draft: Draft, model: Helmholtz, points: pd.DataFrame) -> Helmholtz:

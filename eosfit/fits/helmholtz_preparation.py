@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from eosfit.assessment.deviations import NO_DENSITY
 from eosfit.data.points import fitted, join_points, make_points
 from eosfit.fits.helmholtz_config import CORRESPONDING_STATES, Config, CriticalSection
 from eosfit.fits.ideal_gas import fit_ideal_part
@@ -51,6 +52,7 @@ def prepare(job: Job[Config]) -> Preparation:
     job.fit_only("cp0", *RESIDUALS)
     above = job.points["property"].isin(SATURATION_PROPERTIES) & (job.points["T"] >= fluid.Tc)
     job.leave_out(above, f"not below the critical temperature of {fluid.Tc:g} K")
+    job.leave_out((job.points["property"] == "p") & job.points["rho"].isna(), NO_DENSITY)
     plan = _plan(job)
     points = job.fitted_points(*RESIDUALS, coefficients=max([plan.search.terms, *job.config.search.sweep]))
     limits = _range(job, points)
@@ -75,17 +77,13 @@ def prepare(job: Job[Config]) -> Preparation:
     return Preparation(ideal, ideal_errors, limits, start, objective, plan)
 
 
-def _same_fluid(molar_mass: float, Tc: float, fluid: Fluid) -> bool:
-    return not any(abs(ratio - 1) > 0.01 for ratio in (molar_mass / fluid.molar_mass, Tc / fluid.Tc))
-
-
 def _first_estimate(job: Job[Config], points: pd.DataFrame, ideal: IdealGas, limits: Range) -> Eos:
     """A fluid's own reference equation is left out, or a comparison with it would prove nothing."""
     fluid = job.fluid
     references = {
         each["name"]: Reference(TermSum.of(each["residual"]), each["T_triple"] / each["Tc"])
         for each in json.loads(REFERENCE_FLUIDS.read_bytes())
-        if not _same_fluid(each["molar_mass"], each["Tc"], fluid)
+        if fluid.differs_from(Fluid(each["name"], each["molar_mass"], Tc=each["Tc"]))
         and limits.T_min >= each["lowest_reduced_temperature"] * fluid.Tc
     }
     fluids = list(references.values())
@@ -98,9 +96,7 @@ def _first_estimate(job: Job[Config], points: pd.DataFrame, ideal: IdealGas, lim
 
 def _equation_of_this_fluid(job: Job[Config], source: str, *keys: str | int) -> Model:
     model = job.load_model(source, *keys)
-    if not _same_fluid(model.fluid.molar_mass, model.fluid.Tc, job.fluid):
-        problem = f"{source} describes {model.fluid.name}, whose molar mass or Tc is not that of {job.fluid.name}"
-        raise job.file.error(keys, problem, "Name an equation for the same fluid.")
+    job.require_same_fluid(model, *keys)
     return model
 
 
@@ -154,6 +150,11 @@ def _plan(job: Job[Config]) -> Plan:
             raise job.file.error(("search",), problem, "Change the number of terms, the fixed terms or the bank.")
     if max([terms, *search.sweep]) == len(fixed):
         bank = fixed
+    refining = refine.exponents or refine.gaussians
+    if refining and terms == len(fixed):
+        raise job.file.error(("refine",), "fixed terms are not refined", "Ask for more search.terms, or fix fewer.")
+    if not refining and refine.model_fields_set & {"cycles", "digits"}:
+        job.warnings.append("refine does nothing unless refine.exponents or refine.gaussians is true")
     settings = refine.exponents, refine.gaussians, refine.cycles, refine.digits
     return Plan(bank, len(fixed), search.search(terms, job), search.rounds, *settings)
 
@@ -165,6 +166,10 @@ def _ideal_part(job: Job[Config]) -> tuple[IdealGas, dict[str, float]]:
         job.points.loc[job.points["property"] == "cp0", "role"] = "compare"
         job.notes.append(f"The ideal-gas heat capacity is that of {source.name}.")
         if isinstance(source, Helmholtz | HeatCapacityCurve):
+            if section.terms:
+                raise job.file.error(
+                    ("ideal_gas", "terms"), f"the terms are those of {source.name}", "Remove this key."
+                )
             return replace(source.ideal, theta=source.ideal.theta * (source.fluid.Tc / fluid.Tc)), {}
         if "cp0" not in source.properties:
             raise job.file.error(("ideal_gas", "from"), f"{source.name} gives no cp0", "Name a Helmholtz equation.")
@@ -186,11 +191,14 @@ def _guides(job: Job[Config], start: Eos, limits: Range) -> pd.DataFrame:
     measured, served, guides = job.fitted_points(*RESIDUALS), list[Range](), []
     for k, section in enumerate(job.config.guides):
         estimated = section.source == CORRESPONDING_STATES
+        if estimated and k < len(job.config.guides) - 1:
+            problem = "corresponding states serve everywhere, so later sources would give nothing"
+            raise job.file.error(("guides", k, "from"), problem, "List them last.")
         if estimated:
             eos, reach, name = start, limits, "corresponding states"
         else:
             model = _equation_of_this_fluid(job, section.source, "guides", k, "from")
-            if not isinstance(model, PureFluid) or not np.isclose(model.eos.T_reducing, start.T_reducing, rtol=0.01):
+            if not isinstance(model, PureFluid):
                 problem = f"{model.name} cannot guide a Helmholtz equation"
                 raise job.file.error(("guides", k, "from"), problem, f"Name another one, or {CORRESPONDING_STATES}.")
             own, scale = model.range, start.T_reducing / model.eos.T_reducing

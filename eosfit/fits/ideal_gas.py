@@ -34,6 +34,8 @@ def fit_ideal_part(job: Job[Any], points: pd.DataFrame, terms: int | None, searc
     search = replace(search, terms=terms or min(max((len(T) - 2) // 2, 1), 4))
     found = fit_heat_capacity(job.fluid.Tc / T, value / job.fluid.R, u / job.fluid.R, job.fluid.Tc, search)
     job.warnings += [f"ideal-gas part: {warning}" for warning in found.warnings]
+    cp0 = job.fluid.R * (1 - found.ideal.derivatives(job.fluid.Tc / T)["20"])
+    job.warn_of_poor_sets(points, (value - cp0) / u)
     return found
 
 

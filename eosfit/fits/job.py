@@ -12,6 +12,7 @@ from eosfit.assessment.figures import Figure
 from eosfit.assessment.result import Check
 from eosfit.data.config_file import ConfigFile
 from eosfit.data.points import PROPERTIES, fitted
+from eosfit.data.suggestions import name_rows
 from eosfit.errors import InputError
 from eosfit.fits.config import FitConfig
 from eosfit.models.base import Array, Fluid, Model, Range, States, Table
@@ -66,13 +67,27 @@ class Job(Generic[ConfigType]):
         except InputError as error:
             raise self.file.error(keys, f"{error.place}: {error.problem}", error.mend) from None
 
+    def require_same_fluid(self, model: Model, *keys: str | int) -> None:
+        """Refuse a MODEL under ``keys`` that describes another fluid."""
+        if model.fluid.differs_from(self.fluid):
+            problem = (
+                f"{model.name} describes {model.fluid.name}, whose molar mass or Tc is not that of {self.fluid.name}"
+            )
+            raise self.file.error(keys, problem, "Name an equation for the same fluid.")
+
+    def warn_of_poor_sets(self, points: pd.DataFrame, misses: Array) -> None:
+        """Name each measured set that the fit does not follow; ``misses`` are in standard uncertainties."""
+        sizes = pd.Series(np.abs(misses), index=points.index)[points["origin"] != "guide"]
+        for name, median in sizes.groupby(points["dataset"], sort=False).median().items():
+            if median > 3:
+                self.warnings.append(f"{name}: half of its points miss by over {median:.3g} times their uncertainty")
+
     def leave_out(self, which: Any, reason: str) -> None:
         """Take points out of the fit and the statistics, by a mask over ``points`` or by their index, and warn."""
         index = self.points.loc[which].query("reason == ''").index
         self.points.loc[index, "reason"] = reason
         for name, rows in self.points.loc[index].groupby("dataset", sort=False)["row"]:
-            listed = ", ".join(map(str, rows[:12])) + (f" and {len(rows) - 12} more" if len(rows) > 12 else "")
-            self.warnings.append(f"{name}, row{'s' * (len(rows) > 1)} {listed}: {reason}")
+            self.warnings.append(f"{name}, {name_rows(rows)}: {reason}")
 
     def fit_only(self, *properties: str) -> None:
         """Keep points of any other property for comparison, and say so."""

@@ -26,11 +26,12 @@ from eosfit.data.loading import load_data
 from eosfit.data.points import Source, join_points
 from eosfit.data.schema import FluidSection
 from eosfit.data.screening import screen
+from eosfit.data.suggestions import nearest
 from eosfit.errors import InputError
 from eosfit.fits import KINDS, kind_module
 from eosfit.fits.job import Job, Progress, silent
 from eosfit.fits.validation import cross_validate
-from eosfit.models.base import Fluid, Model
+from eosfit.models.base import Fluid, Model, States
 from eosfit.parallel import Workers, one_blas_thread
 from eosfit.shipped_files import CONFIGS
 
@@ -59,8 +60,8 @@ def open_config(source: ConfigSource) -> ConfigFile:
         return read_config(Path(source))
     if str(source) in shipped_configs():
         return read_config(CONFIGS / f"{source}.yaml")
-    nearest = get_close_matches(str(source), shipped_configs(), n=1)
-    mend = f"Did you mean {nearest[0]}?" if nearest else f"Name a YAML file, or one of {', '.join(shipped_configs())}."
+    close = get_close_matches(str(source), shipped_configs(), n=1)
+    mend = f"Did you mean {close[0]}?" if close else f"Name a YAML file, or one of {', '.join(shipped_configs())}."
     raise InputError("there is no such config", str(source), mend)
 
 
@@ -68,14 +69,11 @@ def _kind_of(file: ConfigFile) -> str:
     kind = file.content.get("kind")
     if kind in KINDS:
         return str(kind)
-    choices = f"Choose one of {', '.join(KINDS)}."
     if kind is None:
-        misspelled = get_close_matches("kind", [str(key) for key in file.content], n=1)
-        if misspelled:
+        if misspelled := get_close_matches("kind", [str(key) for key in file.content], n=1):
             raise file.error((misspelled[0],), f"unknown key {misspelled[0]!r}", "Did you mean 'kind'?")
-        raise file.error((), "the key 'kind' is missing", choices)
-    nearest = get_close_matches(str(kind), KINDS, n=1)
-    raise file.error(("kind",), f"unknown kind {kind!r}", f"Did you mean {nearest[0]}?" if nearest else choices)
+        raise file.error((), "the key 'kind' is missing", nearest("", KINDS))
+    raise file.error(("kind",), f"unknown kind {kind!r}", nearest(str(kind), KINDS))
 
 
 def _fluid_of(section: FluidSection) -> Fluid:
@@ -96,9 +94,8 @@ def prepare_job(source: ConfigSource, seed: int | None = None) -> Prepared:
     job = Job(config, file, fluid, data.points, seed, notes=list(data.notes))
     others = [job.load_model(name, "compare", k) for k, name in enumerate(config.compare)]
     for k, other in enumerate(others):
-        if abs(other.fluid.molar_mass / fluid.molar_mass - 1) > 0.01:
-            problem = f"{other.name} describes {other.fluid.name}, whose molar mass is not that of {fluid.name}"
-            raise file.error(("compare", k), problem, "Name an equation for the same fluid.")
+        job.require_same_fluid(other, "compare", k)
+    job.leave_out(job.points["u"] == 0, "its uncertainty is zero, so it has no weight; give one with a unit")
     stated = config.range
     job.warnings += screen(
         data.points,
@@ -107,6 +104,7 @@ def prepare_job(source: ConfigSource, seed: int | None = None) -> Prepared:
         critical=(fluid.Tc, fluid.pc, fluid.rho_c),
         molar_mass=config.fluid.molar_mass,
         expected=(lambda points: predict_points(others[0], points).values) if others else None,
+        vapor_pressure=(lambda T: others[0].predict("ps", States.at(T)).values) if others else None,
     )
     return Prepared(job, others, data.sources)
 

@@ -55,7 +55,10 @@ def cross_validate(fresh: Job[Any], done: Job[Any], outcome: Outcome) -> tuple[p
         points = points.query("property != 'cp0'")  # the ideal-gas part is a fit of its own
     if not folds or not len(points):
         return None
-    parts = [part.index for _, part in points.groupby(assign_folds(points, max(folds, 2), settings.hold_out))]
+    parts = [part.index for _, part in points.groupby(assign_folds(points, folds, settings.hold_out))]
+    if len(parts) < 2:
+        done.warnings.append(f"no cross-validation: it needs two folds or more, of different {settings.hold_out}")
+        return None
     done.progress(f"cross-validating in {len(parts)} folds")
     method = f"Cross-validation: {len(parts)} folds of whole {settings.hold_out}".replace("whole points", "points")
     if outcome.refit is None or settings.repeat_search:
@@ -67,4 +70,8 @@ def cross_validate(fresh: Job[Any], done: Job[Any], outcome: Outcome) -> tuple[p
             f"{method}, with the coefficients fitted again. The terms were chosen on all points, so the figure is "
             "somewhat optimistic; validation.repeat_search removes that."
         )
-    return parts[0].append(parts[1:]), Prediction(*map(np.concatenate, zip(*predictions, strict=True)))
+    held_out, joined = parts[0].append(parts[1:]), Prediction(*map(np.concatenate, zip(*predictions, strict=True)))
+    lost = pd.Series(joined.reasons[(points.loc[held_out, "reason"] == "").to_numpy() & (joined.reasons != "")])
+    for reason, count in lost.value_counts().items():
+        done.warnings.append(f"the cross-validated figures lack {count} points: {reason}")
+    return held_out, joined

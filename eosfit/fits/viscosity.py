@@ -76,19 +76,13 @@ class Config(FitConfig):
     outliers: OutlierSection = OutlierSection()
 
 
-def _same_fluid(job: Job[Config], model: Model, *keys: str | int) -> None:
-    if abs(model.fluid.molar_mass / job.fluid.molar_mass - 1) > 0.01 or abs(model.fluid.Tc / job.fluid.Tc - 1) > 0.02:
-        problem = f"{model.name} describes {model.fluid.name}, whose molar mass or Tc is not that of {job.fluid.name}"
-        raise job.file.error(keys, problem, "Name an equation for the same fluid.")
-
-
 def _equation_of_state(job: Job[Config]) -> PureFluid:
     """The config's equation, which also completes the constants of the fluid."""
     model = job.load_model(job.config.equation_of_state, "equation_of_state")
     if not isinstance(model, PureFluid):
         problem = f"{model.name} is no equation of state of a pure fluid"
         raise job.file.error(("equation_of_state",), problem, "Name a Helmholtz or BWR equation.")
-    _same_fluid(job, model, "equation_of_state")
+    job.require_same_fluid(model, "equation_of_state")
     constants: dict[str, Any] = dict(zip(("Tc", "pc", "rho_c"), map(float, model.critical_point), strict=True))
     for fluid in (model.fluid, job.fluid):
         constants |= {name: value for name, value in asdict(fluid).items() if value and not pd.isna(value)}
@@ -139,7 +133,7 @@ def _guide_source(job: Job[Config], k: int) -> Model | None:
     if "eta" not in model.properties:
         mend = f"Name a viscosity correlation, or {CORRESPONDING_STATES}."
         raise job.file.error(("guides", k, "from"), f"{model.name} gives no viscosity", mend)
-    _same_fluid(job, model, "guides", k, "from")
+    job.require_same_fluid(model, "guides", k, "from")
     return model
 
 
@@ -246,10 +240,7 @@ def _tell(job: Job[Config], points: pd.DataFrame, data: Observations, found: Vis
         job.notes.append(f"The search stopped at {size} terms, since no further one was significant.")
     job.warnings += found.warnings
     job.leave_out(points.index[found.robust == 0], "outlier: the robust loss gave it no weight")
-    sets = points["dataset"][~guided]
-    for name, median in pd.Series(found.misses[~guided], index=sets.index).groupby(sets, sort=False).median().items():
-        if median > 3:
-            job.warnings.append(f"{name}: half of its points miss by over {median:.3g} times their uncertainty")
+    job.warn_of_poor_sets(points, found.misses)
     dilute = job.fluid.Tc / data.tau[data.delta <= DILUTE]
     if dilute.min() > 1.15 * model.range.T_min or 1.15 * dilute.max() < model.range.T_max:
         span = f"{dilute.min():.0f} to {dilute.max():.0f} K"

@@ -34,6 +34,11 @@ class Fluid:
         """The specific gas constant in J/(kg K)."""
         return self.gas_constant / self.molar_mass
 
+    def differs_from(self, other: "Fluid") -> bool:
+        """Whether the molar mass or, as between isomers, the critical temperature shows another substance."""
+        isomer = self.name.casefold() != other.name.casefold() and abs(self.Tc / other.Tc - 1) > 0.03
+        return isomer or abs(self.molar_mass / other.molar_mass - 1) > 0.01
+
 
 @dataclass(frozen=True)
 class Range:

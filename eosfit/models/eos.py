@@ -14,6 +14,7 @@ from eosfit.models.saturation import Envelope, isotherms
 from eosfit.models.terms import Surface
 
 GAS, STABLE, LIQUID = -1, 0, 1
+BRANCHES = {"gas": GAS, "stable": STABLE, "liquid": LIQUID}
 NOT_POSITIVE = "temperature, pressure and density must be positive numbers"
 _NO_SATURATION = "the equation has no saturation state at this temperature"
 

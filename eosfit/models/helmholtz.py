@@ -1,6 +1,6 @@
 """A multiparameter equation of state, explicit in the Helmholtz energy."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -123,6 +123,15 @@ class Helmholtz(PureFluid):
         terms = residual.terms
         if not len(terms) or np.any((terms.l % 1 != 0) | (terms.l < 0) | (terms.l > 12)):
             raise ValueError("the residual part needs terms, each with a whole number l from 0 to 12")
+        if unknown := {key for row in parameters["residual"] for key in row} - {"n", *(f.name for f in fields(terms))}:
+            raise ValueError(f"a term has the unknown key {min(unknown)!r}")
+        if any("t" not in row or "d" not in row for row in parameters["residual"]):
+            raise ValueError("a term lacks t or d")
+        fluid = common["fluid"]
+        if not all(value > 0 for value in (fluid.molar_mass, fluid.Tc, fluid.rho_c, common["range"].T_min)):
+            raise ValueError("molar_mass, Tc, rho_c and T_min must all be given")
+        if factor is not None and np.shape(factor) != (len(terms), len(terms)):
+            raise ValueError("covariance_factor does not have one row and one column for each term")
         return cls(
             ideal=IdealGas.from_parameters(parameters["ideal"]),
             residual=residual,

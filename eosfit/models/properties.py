@@ -14,7 +14,6 @@ import numpy as np
 Number = Any  # an array, or a `Linear`
 
 SECOND_ORDER = ("00", "01", "02", "10", "11", "20")
-THIRD_ORDER = (*SECOND_ORDER, "03", "12", "21")
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from eosfit.models.base import Array, Model, Prediction, States
-from eosfit.models.eos import GAS, LIQUID, NOT_POSITIVE, STABLE, CriticalPoint, Eos
+from eosfit.models.eos import BRANCHES, GAS, LIQUID, NOT_POSITIVE, STABLE, CriticalPoint, Eos
 from eosfit.models.properties import Phase
 
 SATURATION_PROPERTIES = ("ps", "rho_liq", "rho_vap", "hvap", "cs")
@@ -112,7 +112,7 @@ class PureFluid(Model):
                 valid = (states.T > 0) & (states.rho > 0) & np.isfinite(states.T + states.rho)
                 density = Prediction.of(np.where(valid, states.rho, np.nan), NOT_POSITIVE)
             else:
-                density = self.eos.density(states.T, states.p, {"gas": GAS, "stable": STABLE, "liquid": LIQUID}[branch])
+                density = self.eos.density(states.T, states.p, BRANCHES[branch])
             phase = self.eos.phase(states.T, density.values)
             columns = self._columns(phase)
             labels, reasons = self._phase_codes(states.T, columns["p"], density.values), density.reasons

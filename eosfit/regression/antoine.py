@@ -6,14 +6,14 @@ from numpy.typing import ArrayLike
 from eosfit.errors import FitError, InputError
 from eosfit.models.antoine import antoine_pressure
 from eosfit.models.base import Array
-from eosfit.regression.objectives import FORMULAS, Objective, residuals_of
+from eosfit.regression.distances import FORMULAS, Distance, distances
 from eosfit.regression.parameters import Estimate, Parameter, fit_parameters
 
 _POLE_MARGIN = 0.95  # the pole T = -C stays below this share of the lowest temperature
 
 
 def fit_antoine(
-    T: ArrayLike, ps: ArrayLike, residuals: Objective = "logarithmic", u: ArrayLike | None = None
+    T: ArrayLike, ps: ArrayLike, residuals: Distance = "logarithmic", u: ArrayLike | None = None
 ) -> Estimate:
     """``A``, ``B`` and ``C`` of log10(ps / Pa) = A - B / (T + C), from T in K and ps in Pa.
 
@@ -36,7 +36,7 @@ def fit_antoine(
         raise FitError(f"the three Antoine constants need vapor pressures at 3 temperatures, and there are {count}")
 
     def misfit(values: dict[str, float]) -> Array:
-        return residuals_of(residuals, antoine_pressure(kelvins, **values), pascals, errors)
+        return distances(residuals, antoine_pressure(kelvins, **values), pascals, errors)
 
     # A and B are linear in log ps, so the best of a few trial poles is a safe start.
     lowest, highest = -_POLE_MARGIN * float(kelvins.min()), float(kelvins.max())

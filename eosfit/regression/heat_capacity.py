@@ -1,5 +1,6 @@
 """Planck-Einstein terms for the ideal-gas heat capacity."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +35,7 @@ def fit_heat_capacity(tau: Array, reduced: Array, u: Array, Tc: float, search: S
     stiff = np.linalg.norm(design[:, 0])
     floors = stiff * np.append(_TRANSLATION, np.zeros(len(thetas)))
     problem = LinearProblem(design, (reduced - 1) / u, np.full(len(floors), 0.01), stiff * np.eye(len(floors)), floors)
-    with_constant = Search(search.terms + 1, search.method, search.seed, search.population, search.children)
+    with_constant = replace(search, terms=search.terms + 1)
     selection = select(problem.compress(), with_constant, fixed=[0])
     order = np.argsort(selection.best.columns)
     columns, (c, *weights) = selection.best.columns[order], selection.best.coefficients[order]

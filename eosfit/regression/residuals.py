@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from eosfit.models.base import Array, States
-from eosfit.models.eos import Eos
+from eosfit.models.eos import STABLE, Eos
 from eosfit.models.properties import Number
 from eosfit.models.pure_fluid import density_of
 from eosfit.regression.sensitivity import Linear, at_density, at_pressure, at_saturation
@@ -148,7 +148,7 @@ def _given_by(states: States) -> Array:
     return np.where(np.isfinite(states.rho), "rho", np.where(np.isnan(states.p), "saturation", "p"))
 
 
-def calculate(eos: Eos, property: str, states: States) -> Number:
+def calculate(eos: Eos, property: str, states: States, branch: int = STABLE) -> Number:
     """Any property with its sensitivities, at states that are all given in the same way."""
     T = states.T
     if RESIDUALS.get(property) is Saturation:
@@ -161,7 +161,8 @@ def calculate(eos: Eos, property: str, states: States) -> Number:
     if given == "rho":
         return getattr(at_density(eos, T, states.rho, orders), property)
     if given == "p":
-        return getattr(at_pressure(eos, T, np.maximum(density_of(eos, states).values, 1e-20), orders), property)
+        density = density_of(eos, states) if branch == STABLE else eos.density(T, states.p, branch)
+        return getattr(at_pressure(eos, T, np.maximum(density.values, 1e-20), orders), property)
     pair, liquid = at_saturation(eos, T, orders), np.where(states.phase == "", np.nan, states.phase == "liquid")
     liquid = liquid.astype(float)
     return getattr(pair.liquid, property) * liquid + getattr(pair.vapor, property) * (1 - liquid)

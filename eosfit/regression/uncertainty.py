@@ -4,17 +4,18 @@ import numpy as np
 
 from eosfit.errors import InputError
 from eosfit.models.base import Array, Model, States
+from eosfit.models.eos import BRANCHES
 from eosfit.models.helmholtz import Helmholtz
 from eosfit.regression.residuals import alike_states, calculate
 from eosfit.regression.rows import Rows
 
 
-def _gradient(model: Helmholtz, property: str, states: States) -> Array:
-    rows = Rows.of([calculate(model.eos, property, states)])
+def _gradient(model: Helmholtz, property: str, states: States, branch: str = "stable") -> Array:
+    rows = Rows.of([calculate(model.eos, property, states, BRANCHES[branch])])
     return np.where(rows.failed[:, None], np.nan, rows.matrix(model.residual.terms))
 
 
-def standard_uncertainty(model: Model, property: str, states: States) -> Array:
+def standard_uncertainty(model: Model, property: str, states: States, branch: str = "stable") -> Array:
     """sqrt(g^T C g) in the property's unit, with g its gradient and C the covariance of the coefficients.
 
     This is the scatter that the stated, independent uncertainties of the points and guide values would cause in an
@@ -37,7 +38,7 @@ def standard_uncertainty(model: Model, property: str, states: States) -> Array:
             if property == "rho" and np.isfinite(some.rho[0]):
                 result[rows] = 0.0
                 continue
-            gradient = _gradient(model, property, some)
+            gradient = _gradient(model, property, some, branch)
             if property in ("h", "u", "s", "g"):  # the reference state is exact by definition
                 zero = States.at(model.reference_temperature(model.reference_state), phase="liquid")
                 enthalpy, entropy = _gradient(model, "h", zero), _gradient(model, "s", zero)

@@ -39,7 +39,7 @@ def test_the_table_shows_a_for_both_units(shipped):
 
 def test_points_above_the_critical_temperature_are_named(varied):
     result = varied("pentane_antoine", fluid={"name": "pentane", "critical": {"T": "440 K"}})
-    assert any("rows 14, 15: left out, since it lies above the critical" in text for text in result.warnings)
+    assert any("rows 14-15: left out, since it lies above the critical" in text for text in result.warnings)
     assert result.statistics.n_out.tolist() == [2]
 
 

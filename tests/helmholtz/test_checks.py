@@ -57,7 +57,7 @@ def test_the_published_butane_has_a_second_density():
 
 def test_skipping():
     assert {each.name for each in check_model(PROPANE, ["grueneisen"]) if each.verdict == "off"} == {"grueneisen"}
-    with pytest.raises(InputError, match="Did you mean grueneisen"):
+    with pytest.raises(InputError, match="Did you mean 'grueneisen'"):
         check_model(PROPANE, ["gruneisen"])
     assert get_args(CheckName) == tuple(CHECKS)
 

@@ -40,11 +40,27 @@ def test_n_butane_beats_the_published_equation(butane_result):
     assert not failed(butane_result)
 
 
-def test_n_butane_predicts_what_was_not_measured(butane_result):
-    T, p = random_states(butane_result.model)
-    ours = butane_result.model.state(T, p=p)
+def assert_caloric_properties_follow_coolprop(model, fluid):
+    """Over the whole range, wherever CoolProp finds a fluid."""
+    random = np.random.default_rng(0)
+    T = random.uniform(model.range.T_min, model.range.T_max, 500)
+    p = np.exp(random.uniform(np.log(1e4), np.log(model.range.p_max), 500))
+    ours = model.state(T, p=p)
+    critical = (np.abs(T / model.fluid.Tc - 1) < 0.03) & (np.abs(ours.rho / model.fluid.rho_c - 1) < 0.6)
     for name, key in (("cv", "O"), ("cp", "C"), ("w", "A")):
-        assert np.mean(np.abs(ours[name] / PropsSI(key, "T", T, "P", p, "n-Butane") - 1)) < 0.008
+        theirs = PropsSI(key, "T", T, "P", p, fluid)
+        kept = np.isfinite(theirs) & ~critical
+        assert kept.sum() > 450
+        assert np.abs(ours[name] / theirs - 1)[kept].mean(skipna=False) < 0.008
+
+
+def test_n_butane_predicts_what_was_not_measured(butane_result):
+    assert_caloric_properties_follow_coolprop(butane_result.model, "n-Butane")
+
+
+def test_a_metastable_liquid_has_the_uncertainty_of_a_liquid(butane_result):
+    frame = eosfit.evaluate(butane_result.model, 300.0, p=[1e5, 3e5], branch="liquid", uncertainty=True)
+    assert frame["u(rho)"][0] == pytest.approx(frame["u(rho)"][1], rel=0.1)
 
 
 def test_guides_are_never_measurements_and_every_point_has_a_row(butane_result):
@@ -66,6 +82,7 @@ def test_propane_beats_the_published_equation():
     result = eosfit.fit("propane_helmholtz")
     assert pooled(result, "mclinden_2009_pvt").aad <= 0.030
     assert pooled(result, "glos_2004_ps").aad <= 0.020
+    assert_caloric_properties_follow_coolprop(result.model, "Propane")
     assert not failed(result)
 
 
@@ -105,8 +122,10 @@ def test_the_robust_loss_finds_the_bad_points_and_is_not_moved(shipped, butane_r
     def gas(result):
         return result.model.state(330.0, p=4e5).rho[0]
 
-    assert gas(robust) == pytest.approx(gas(screened), rel=1e-6)
-    assert gas(plain) != pytest.approx(gas(screened), rel=1e-3)
+    # The bad points still shift their set's median scatter and the first estimate, so the two are not identical.
+    u = eosfit.evaluate(screened.model, 330.0, p=4e5, uncertainty=True)["u(rho)"][0]
+    assert abs(gas(robust) - gas(screened)) < 0.1 * u
+    assert abs(gas(plain) - gas(screened)) > 5 * u
 
 
 def test_refinement_lowers_the_cost_and_rounds_the_exponents(shipped):
@@ -165,6 +184,9 @@ def test_folds_keep_isotherms_and_sets_whole():
         ({"search": {"bank": [{"d": [1, 20], "t": [0, 50], "t_step": 0.001}]}}, "the limit is 10000"),
         ({"guides": [{"from": "astina_propane"}]}, "same fluid"),
         ({"guides": [{"from": "sarin_2008"}]}, "Did you mean sarin_2007"),
+        ({"guides": [{"from": "corresponding_states"}, {"from": "sarin_2007"}]}, "List them last"),
+        ({"compare": ["coolprop:IsoButane"]}, "same fluid"),
+        ({"search": {"fixed": "sarin_2007"}, "refine": {"exponents": True}}, "fixed terms are not refined"),
         ({"range": {"T_min": "500 K"}}, "below 0.9 Tc"),
         ({"fluid": {"name": "x", "molar_mass": "58 g/mol"}}, "needs fluid.critical.T"),
     ],

@@ -36,3 +36,17 @@ def test_a_narrow_range_of_cp0_extrapolates_soundly(shipped, tmp_path):
     wide = States.at(np.linspace(230, 500, 30))
     assert np.all(np.diff(model.predict("cp0", States.at(np.linspace(50, 2000, 99))).values) >= 0)
     np.testing.assert_allclose(model.predict("cp0", wide).values, published.predict("cp0", wide).values, rtol=0.03)
+
+
+def test_replicates_cannot_determine_a_curve(shipped, tmp_path):
+    (tmp_path / "ps.csv").write_text("T / K,ps / kPa\n" + "".join(f"300,{257 + k / 10}\n" for k in range(6)))
+    with pytest.raises(eosfit.InputError, match="at 1 temperatures below Tc cannot determine 4"):
+        eosfit.fit(shipped("n_butane_ancillary", data=[{"file": str(tmp_path / "ps.csv")}]))
+
+
+def test_a_poor_fit_and_a_failed_cross_validation_are_warnings(shipped):
+    config = shipped("n_butane_ancillary", validation={"hold_out": "sets"})
+    config["fluid"] = {**config["fluid"], "critical": {**config["fluid"]["critical"], "p": "8 MPa"}}
+    warnings = "\n".join(eosfit.fit(config).warnings)
+    assert "glos_2004_ps: half of its points miss" in warnings
+    assert "the cross-validated figures lack" in warnings

@@ -86,7 +86,7 @@ def test_liquid_points_and_sparse_isotherms_are_left_out_and_named(fit_table):
     result = fit_table("virial", columns, degree=3)
     assert second_virials(result.model) == pytest.approx([-378.3436])
     assert any("row 7: a liquid" in warning for warning in result.warnings)
-    assert any("rows 5, 6: its isotherm has too few" in warning for warning in result.warnings)
+    assert any("rows 5-6: its isotherm has too few" in warning for warning in result.warnings)
     with pytest.raises(InputError, match="no isotherm has the 5 densities"):
         fit_table("virial", columns, degree=4)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from eosfit.models.base import Array
 
-Objective = Literal["absolute", "relative", "logarithmic", "weighted"]
+Distance = Literal["absolute", "relative", "logarithmic", "weighted"]
 
 FORMULAS = {
     "absolute": "calculated - measured",
@@ -16,8 +16,8 @@ FORMULAS = {
 }
 
 
-def residuals_of(objective: Objective, calculated: Array, measured: Array, u: Array | None = None) -> Array:
+def distances(distance: Distance, calculated: Array, measured: Array, u: Array | None = None) -> Array:
     """The residuals of `FORMULAS`; only ``weighted`` needs the standard uncertainties ``u``."""
-    if objective == "logarithmic":
+    if distance == "logarithmic":
         return np.asarray(np.log(calculated / measured))
-    return np.asarray((calculated - measured) / {"absolute": 1.0, "relative": measured, "weighted": u}[objective])
+    return np.asarray((calculated - measured) / {"absolute": 1.0, "relative": measured, "weighted": u}[distance])
