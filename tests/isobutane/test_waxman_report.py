@@ -24,10 +24,11 @@ def results(shipped, reference):
     return {**fits, "isobutane_helmholtz": SimpleNamespace(model=reference)}
 
 
-def test_every_printed_figure_is_matched_or_a_known_exception(results):
+def test_every_printed_figure_is_matched_or_a_known_exception(results, drifted):
     found = claims(results)
     assert [claim for claim in found if claim.verdict == "MISMATCH"] == []
     assert sum(claim.verdict == "match" for claim in found if claim.item.startswith("Table 8")) == 45
+    assert drifted(found) == []
 
 
 def test_a_wrong_equation_is_a_mismatch(results):
