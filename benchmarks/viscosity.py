@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.common import OUTSIDE
 from eosfit.assessment.result import CROSS_VALIDATED, FitResult
 from eosfit.fits.runner import open_config, prepare_job, run_job
 from eosfit.reproduction.herrmann import unseen_deviations
 
-MEASUREMENTS = OUTSIDE / "viscosity/nbutane_viscosity_TDE_all.csv"
+MEASUREMENTS = Path(__file__).resolve().parents[2] / "shared/outside/viscosity/nbutane_viscosity_TDE_all.csv"
 REFERENCE = "herrmann_2018"
 
 
